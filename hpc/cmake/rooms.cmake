@@ -1,0 +1,35 @@
+# The flags of all bifid code, and the function that makes a library of each folder of src/.
+
+add_library(bifid_options INTERFACE)
+target_compile_features(bifid_options INTERFACE cxx_std_20)
+target_include_directories(bifid_options INTERFACE
+  "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src")
+# Without CPUID, Eigen blocks its products alike on every node, so sums round alike.
+target_compile_definitions(bifid_options INTERFACE EIGEN_NO_CPUID EIGEN_DONT_PARALLELIZE)
+target_compile_options(bifid_options INTERFACE
+  -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+  $<$<BOOL:${BIFID_WERROR}>:-Werror>
+  # GCC 12 reports its own AVX-512 intrinsics as uninitialised (GCC bug 105593).
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
+if(NOT BIFID_CPU STREQUAL "portable")
+  target_compile_options(bifid_options INTERFACE -march=${BIFID_CPU})
+endif()
+if(BIFID_SANITIZE)
+  target_compile_options(bifid_options INTERFACE
+    -fsanitize=${BIFID_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_link_options(bifid_options INTERFACE -fsanitize=${BIFID_SANITIZE})
+endif()
+
+# bifid_add_room(NAME LIBRARY...) builds src/NAME/*.cpp as bifid_NAME.
+function(bifid_add_room name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/${name}/*.cpp")
+  if(NOT sources)
+    add_library(bifid_${name} INTERFACE)
+    target_link_libraries(bifid_${name} INTERFACE bifid_options ${ARGN})
+    return()
+  endif()
+  add_library(bifid_${name} STATIC ${sources})
+  target_link_libraries(bifid_${name} PUBLIC bifid_options ${ARGN})
+  set_target_properties(bifid_${name} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+endfunction()

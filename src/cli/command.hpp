@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/settings.hpp"
+#include "core/text.hpp"
+#include "parallel/world.hpp"
+
+namespace bifid {
+
+enum ExitStatus {
+  exit_done = 0,
+  exit_system_failure = 1,
+  exit_bad_input = 2,
+  exit_tasks_failed = 3,
+  exit_stopped = 75,
+};
+
+struct Option {
+  std::string name;        // "output,o" for --output and -o
+  std::string value_name;  // empty for a flag
+  std::string help;
+  bool required = false;
+  /// The setting that this option is short for, if any.
+  std::string key = {};
+};
+
+/// A parsed command line.
+struct Arguments {
+  Names operands;
+  std::map<std::string, std::string, std::less<>> options;  // by long name; flags hold ""
+  /// Each --SECTION.KEY=VALUE, and each option that is short for a setting.
+  std::vector<Settings::Entry> overrides;
+  /// The whole command line, quoted for a shell.
+  std::string command_line;
+
+  [[nodiscard]] bool has(std::string_view name) const { return options.contains(name); }
+  [[nodiscard]] const std::string& value(const std::string& name) const { return options.at(name); }
+  /// The option's value as a whole number. Throws InputError outside the range.
+  [[nodiscard]] std::ptrdiff_t integer(const std::string& name, long long least,
+                                       long long most) const;
+  /// Sets the overrides. Paths among them become absolute.
+  void apply(Settings& settings) const;
+};
+
+/// A line in the table of commands. Under a launcher, `run` is called on rank 0 alone.
+struct Command {
+  std::string name;
+  std::string summary;
+  std::string usage;  // what follows "bifid NAME"
+  Names operands;     // those in [brackets] are optional
+  std::vector<Option> options;
+  Names examples;
+  /// The keys that --SECTION.KEY=VALUE may set, or null.
+  Schema (*schema)() = nullptr;
+  ExitStatus (*run)(const Arguments&, World&) = nullptr;
+};
+
+/// Prints "bifid: LINE" on standard error. It is the Notify of every command.
+void print_notice(const std::string& line);
+
+/// Throws InputError unless the output can be written, and is new or --force was given.
+void check_new_output(const Arguments& arguments);
+
+}  // namespace bifid

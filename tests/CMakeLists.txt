@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+
+# One test program per room, from tests/ROOM/*_test.cpp.
+foreach(room core nn gp methods uq models ensemble parallel io)
+  file(GLOB sources CONFIGURE_DEPENDS ${room}/*_test.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(${room}_tests ${sources})
+  target_include_directories(${room}_tests PRIVATE .)
+  target_compile_definitions(${room}_tests PRIVATE BIFID_FIXTURES="${room}/fixtures")
+  # Tests spend their time in the rooms, so their own code need only compile quickly.
+  target_compile_options(${room}_tests PRIVATE -O1)
+  target_link_libraries(${room}_tests PRIVATE bifid_${room} GTest::gmock GTest::gtest_main)
+  add_test(NAME ${room} COMMAND ${room}_tests --gtest_brief=1
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+endforeach()
