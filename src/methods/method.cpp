@@ -1,0 +1,50 @@
+#include "methods/method.hpp"
+
+#include <fmt/format.h>
+
+#include <vector>
+
+#include "bifid/core/error.hpp"
+#include "methods/linear.hpp"
+
+namespace bifid {
+namespace {
+
+Names method_names() {
+  Names names;
+  for (const Method& method : all_methods()) names.push_back(method.name);
+  return names;
+}
+
+}  // namespace
+
+std::span<const Method> all_methods() {
+  static const std::vector<Method> methods = {
+      mean_method(),
+      linear_method(),
+  };
+  return methods;
+}
+
+const Method& find_method(std::string_view name) {
+  for (const Method& method : all_methods()) {
+    if (method.name == name) return method;
+  }
+  const Names names = method_names();
+  throw InputError(fmt::format("there is no method \"{}\" (the methods are {}){}", name,
+                               join(names), did_you_mean(name, names)));
+}
+
+Schema method_schema() {
+  Schema schema{.settings = {}, .architectures = {"fnn", "resnet"}, .methods = method_names()};
+  return schema;
+}
+
+std::unique_ptr<Surrogate> load_surrogate(const Record& record) {
+  const std::string& kind = record.text("kind");
+  if (kind == "linear") return load_linear(record);
+  throw InputError(
+      fmt::format("this bifid knows no surrogate of the kind \"{}\"; use a newer one", kind));
+}
+
+}  // namespace bifid
