@@ -13,9 +13,21 @@ namespace bifid {
 /// "random", "lhs" and "sobol".
 Names design_names();
 
-/// `count` points, [point, input], that follow the inputs' distributions. A larger random or Sobol
-/// design begins with the smaller one of the same stream; a Latin hypercube does not.
+/// `count` points, [point, dimension], strictly inside the unit cube. A larger random or Sobol
+/// design begins with the smaller one of the same stream; a Latin hypercube does not. Sobol points
+/// are Owen-scrambled, so different streams give independent replicates. Throws InputError.
+Matrix unit_design(std::string_view design, Index dimensions, Index count, const Random& random);
+
+/// As unit_design(), but of any design the first `first` points are the design of that size. The
+/// other points of a Latin hypercube go to strata that these leave empty.
+Matrix nested_unit_design(std::string_view design, Index dimensions, Index first, Index count,
+                          const Random& random);
+
+/// Maps points of the unit cube, [point, input], through the inputs' quantile functions.
+Matrix apply_distributions(const std::vector<UncertainInput>& inputs, Matrix unit_points);
+
+/// A design, [point, input], that follows the inputs' distributions.
 Matrix sample_design(std::string_view design, const std::vector<UncertainInput>& inputs,
-                     Index count, Random random);
+                     Index count, const Random& random);
 
 }  // namespace bifid

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+
+#include "core/dataset.hpp"
+#include "core/settings.hpp"
+#include "parallel/journal.hpp"
+#include "parallel/world.hpp"
+
+namespace bifid {
+
+/// data.model, the "sample." and "inputs." keys, and the settings of every simulator. The functions
+/// below also read study.seed.
+Schema simulation_schema();
+
+struct SimulationPlan {
+  Names inputs;
+  Names outputs;
+  Index low_runs = 0;
+  Index high_runs = 0;
+  double low_seconds = 0;  // estimated, per run
+  double high_seconds = 0;
+};
+
+/// Checks the settings and runs nothing. The pools have `low_rows` and `high_rows` rows, unless
+/// sample.low or sample.high gives their size. Throws InputError.
+SimulationPlan plan_simulations(const Settings& settings, Index low_rows, Index high_rows);
+
+struct SimulatedPools {
+  Pools pools;             // outputs are NaN where a run failed or is unfinished
+  double low_seconds = 0;  // mean processor time of the runs that succeeded
+  double high_seconds = 0;
+  Names failures;  // one line each
+  bool complete = false;
+};
+
+/// Makes those runs of the plan that the journal lacks, under keys that begin with "sample/".
+/// A command's run folders go beside `output`.
+SimulatedPools simulate_pools(const Settings& settings, Index low_rows, Index high_rows,
+                              const std::filesystem::path& output, World& world, Journal& journal);
+
+}  // namespace bifid
