@@ -17,6 +17,7 @@ endif()
 
 include(hpc/cmake/dependencies.cmake)
 include(hpc/cmake/rooms.cmake)
+include(hpc/cmake/version.cmake)
 add_subdirectory(src)
 
 if(BIFID_BUILD_TESTS)

@@ -9,8 +9,8 @@ target_compile_definitions(bifid_options INTERFACE EIGEN_NO_CPUID EIGEN_DONT_PAR
 target_compile_options(bifid_options INTERFACE
   -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
   $<$<BOOL:${BIFID_WERROR}>:-Werror>
-  # GCC 12 reports its own AVX-512 intrinsics as uninitialised (GCC bug 105593).
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
+  # False alarms of GCC 12, in its own AVX-512 intrinsics and in std::string.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized -Wno-restrict>)
 if(NOT BIFID_CPU STREQUAL "portable")
   target_compile_options(bifid_options INTERFACE -march=${BIFID_CPU})
 endif()

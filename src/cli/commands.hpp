@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "cli/command.hpp"
+
+namespace bifid {
+
+/// In the order of --help.
+std::vector<Command> all_commands();
+
+// Each is defined in the file of its name.
+
+}  // namespace bifid

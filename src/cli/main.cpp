@@ -1,0 +1,76 @@
+#include <fmt/format.h>
+
+#include <cstdio>
+
+#include "bifid/core/error.hpp"
+#include "cli/command_line.hpp"
+#include "cli/commands.hpp"
+#include "cli/jobs.hpp"
+#include "core/files.hpp"
+#include "core/stop.hpp"
+#include "core/version.hpp"
+
+namespace bifid {
+namespace {
+
+ExitStatus show(const std::string& text) {
+  fmt::print("{}", text);
+  return exit_done;
+}
+
+ExitStatus dispatch(const Names& words, World& world) {
+  if (words.empty()) {
+    fmt::print(stderr, "{}", program_help());
+    return exit_bad_input;
+  }
+  const std::string& name = words.front();
+  if (contains({"--help", "-h", "help"}, name)) {
+    return name == "help" && words.size() == 2 ? dispatch({words[1], "--help"}, world)
+                                               : show(program_help());
+  }
+  if (name == "--version") {
+    const BuildInfo build = build_info();
+    return show(fmt::format("bifid {} (commit {}, {}, CPU target {})\n", build.version,
+                            build.commit, build.compiler, build.cpu));
+  }
+  const Names rest(words.begin() + 1, words.end());
+  Names known;
+  for (const Command& command : all_commands()) {
+    known.push_back(command.name);
+    if (command.name != name) continue;
+    if (contains(rest, "--help") || contains(rest, "-h")) return show(command_help(command));
+    return command.run(parse_arguments(command, rest), world);
+  }
+  throw InputError(fmt::format("\"{}\" is none of the commands {}{}", name, join(known),
+                               did_you_mean(name, known)));
+}
+
+/// Runs `action`, and turns whatever it throws into one message and an exit status.
+int guarded(const std::function<int()>& action) {
+  try {
+    const int status = action();
+    if (std::fflush(stdout) != 0) throw_system_error("write", "the standard output");
+    return status;
+  } catch (const Stopped&) {
+    print_notice("stopped early; run the same command again to finish");
+    return exit_stopped;
+  } catch (const InputError& error) {
+    print_notice(fmt::format("error: {}", error.what()));
+    return exit_bad_input;
+  } catch (const std::bad_alloc&) {
+    print_notice("error: out of memory");
+  } catch (const std::exception& error) {
+    print_notice(fmt::format("error: {}", error.what()));
+  }
+  return exit_system_failure;
+}
+
+}  // namespace
+}  // namespace bifid
+
+int main(int argc, char** argv) {
+  using namespace bifid;
+  const Names words(argv + 1, argv + argc);
+  const auto master = [&](World& world) { return guarded([&] { return dispatch(words, world); }); };
+  return guarded([&] { return run_world(make_job, master); });
+}
