@@ -27,7 +27,9 @@ class World {
 
   /// Hands out the tasks as ranks come free, the longest first, and works on them too. Returns
   /// false where a signal on any rank, or the time limit, stopped it with tasks left. If a callback
-  /// throws, or a task throws SystemError, all ranks stop and the error is thrown here.
+  /// throws, or a task throws SystemError, all ranks stop and the error is thrown here; any other
+  /// error of the JobFactory is thrown as InputError. After a stop, stop_requested() is false
+  /// again, so that the results can be published, but later jobs stop at once.
   virtual bool run(const std::string& context, std::vector<Task> tasks,
                    const JobEvents& events) = 0;
 };

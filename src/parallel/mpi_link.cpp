@@ -1,0 +1,88 @@
+#include "parallel/mpi_link.hpp"
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+
+namespace bifid {
+namespace {
+
+/// MPI counts in int, so a message travels in pieces. A piece of this size has another behind it.
+constexpr std::size_t full_piece = std::size_t{1} << 24;
+
+/// Within one node, Open MPI need not spend 0.2 s on probing for fast networks, nor try to read
+/// other processes' memory, which containers forbid. The user's own choices stand.
+void prefer_shared_memory() {
+  const char* const everywhere = std::getenv("OMPI_COMM_WORLD_SIZE");
+  const char* const here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  if (everywhere == nullptr || here == nullptr || std::string_view(everywhere) != here) return;
+  ::setenv("OMPI_MCA_pml", "ob1", 0);
+  ::setenv("OMPI_MCA_btl_vader_single_copy_mechanism", "none", 0);
+}
+
+class MpiLink final : public Link {
+ public:
+  MpiLink() {
+    prefer_shared_memory();
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  }
+  MpiLink(const MpiLink&) = delete;
+  MpiLink& operator=(const MpiLink&) = delete;
+  ~MpiLink() override {
+    std::fflush(nullptr);  // The launcher may kill this rank as soon as another has left.
+    MPI_Finalize();
+  }
+
+  [[nodiscard]] int rank() const override { return rank_; }
+  [[nodiscard]] int size() const override { return size_; }
+
+  void send(int receiver, Subject subject, std::string_view bytes) override {
+    std::size_t piece = 0;
+    do {
+      piece = std::min(bytes.size(), full_piece);
+      MPI_Send(bytes.data(), static_cast<int>(piece), MPI_BYTE, receiver, static_cast<int>(subject),
+               MPI_COMM_WORLD);
+      bytes.remove_prefix(piece);
+    } while (piece == full_piece);
+  }
+
+  std::optional<Message> poll() override {
+    MPI_Status status;
+    // Open MPI fetches arrivals only after a probe has missed, so a second probe can find more.
+    int found = 0;
+    for (int probe = 0; probe < 2 && found == 0; ++probe) {
+      MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, &status);
+    }
+    if (found == 0) return {};
+    Message message{status.MPI_SOURCE, static_cast<Subject>(status.MPI_TAG), {}};
+    while (receive_piece(status, message.bytes) == full_piece) {
+      MPI_Probe(status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD, &status);
+    }
+    return message;
+  }
+
+ private:
+  static std::size_t receive_piece(const MPI_Status& probed, std::string& bytes) {
+    int count = 0;
+    MPI_Get_count(&probed, MPI_BYTE, &count);
+    const std::size_t start = bytes.size();
+    bytes.resize(start + count);
+    MPI_Recv(bytes.data() + start, count, MPI_BYTE, probed.MPI_SOURCE, probed.MPI_TAG,
+             MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    return count;
+  }
+
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+}  // namespace
+
+std::unique_ptr<Link> start_mpi() { return std::make_unique<MpiLink>(); }
+
+}  // namespace bifid
