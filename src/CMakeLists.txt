@@ -11,5 +11,5 @@ bifid_stamp_version(core/version.cpp)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(bifid ${cli_sources})
-target_link_libraries(bifid PRIVATE bifid_io bifid_parallel Boost::program_options)
+target_link_libraries(bifid PRIVATE bifid_cpu_check bifid_io bifid_parallel Boost::program_options)
 set_target_properties(bifid PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

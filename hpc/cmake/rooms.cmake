@@ -33,3 +33,8 @@ function(bifid_add_room name)
   set_target_properties(bifid_${name} PROPERTIES
     POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 endfunction()
+
+# Link this into whatever users run or load.
+add_library(bifid_cpu_check OBJECT "${PROJECT_SOURCE_DIR}/hpc/cpu_check.cpp")
+target_link_libraries(bifid_cpu_check PRIVATE bifid_options)
+set_target_properties(bifid_cpu_check PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -1,0 +1,128 @@
+#!/usr/bin/env bash
+# Installs the missing Debian packages and builds the program at build/bifid.
+set -euo pipefail
+
+usage() {
+  cat <<'END'
+usage: hpc/setup.sh [--tests] [-DNAME=VALUE...]   build the program, and with --tests the tests
+       hpc/setup.sh --install PACKAGE...          only install those that are missing
+
+-DNAME=VALUE goes to CMake, such as -DBIFID_CPU=portable. BIFID_BUILD names another build folder,
+and CMAKE_BUILD_PARALLEL_LEVEL another number of compilers.
+END
+}
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${BIFID_BUILD:-$root/build}
+packages=(g++ cmake ninja-build openmpi-bin libopenmpi-dev libeigen3-dev libhdf5-dev libboost-dev
+  libboost-program-options-dev libfmt-dev libmatio-dev libnlopt-dev libsundials-dev zlib1g-dev)
+test_packages=(libgtest-dev libgmock-dev python3-venv)
+
+say() { echo "setup: $*" >&2; }
+have() { command -v "$1" >/dev/null; }
+
+# Fails where some are missing and cannot be installed.
+install_packages() {
+  if ! have apt-get || ! have dpkg-query; then
+    say "this is no Debian system, so these are not installed for you: $*"
+    return 1
+  fi
+  local package missing=() as_root=(env DEBIAN_FRONTEND=noninteractive)
+  for package; do
+    [[ $(dpkg-query -W -f '${db:Status-Abbrev}' "$package" 2>/dev/null) == ?i* ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if [[ $(id -u) != 0 ]]; then
+    if ! have sudo || ! { sudo -n true 2>/dev/null || { [[ -t 0 ]] && sudo -v; }; }; then
+      say "packages are missing; as root, run: apt-get install ${missing[*]}"
+      return 1
+    fi
+    as_root=(sudo "${as_root[@]}")
+  fi
+  say "installing ${missing[*]}"
+  "${as_root[@]}" apt-get -qq update >&2 || say "could not update the package lists; trying the old ones"
+  quietly "${as_root[@]}" apt-get -y -o DPkg::Lock::Timeout=300 --no-install-recommends \
+    install "${missing[@]}"
+}
+
+# Shows the output of the command only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || {
+    echo "$output" >&2
+    return 1
+  }
+}
+
+explain_requirements() {
+  cat >&2 <<'END'
+setup: cannot configure the build. Install or load these (see `module avail`), and run this again:
+  GCC 11 or Clang 14, CMake 3.22, Open MPI, Eigen 3.4, HDF5 1.10, Boost 1.74 with Program_options,
+  fmt, NLopt, matio, SUNDIALS 6 and zlib, or newer ones; for the tests, GoogleTest and Python 3.
+Name folders that CMake does not search in CMAKE_PREFIX_PATH.
+END
+  exit 1
+}
+
+# One compiler for each core, as long as each has 1.2 GB.
+compiler_count() {
+  local cores kilobytes limit file count
+  cores=$(env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)
+  kilobytes=$(awk '/^MemAvailable:/ { print $2 }' /proc/meminfo)
+  for file in /sys/fs/cgroup/memory.max /sys/fs/cgroup/memory/memory.limit_in_bytes; do
+    limit=$(cat "$file" 2>/dev/null) || continue
+    if [[ $limit =~ ^[0-9]+$ ]] && ((limit / 1024 < kilobytes)); then kilobytes=$((limit / 1024)); fi
+  done
+  count=$((kilobytes / 1200000))
+  echo $((count < 1 ? 1 : count < cores ? count : cores))
+}
+
+# A cache holds absolute paths, so it is void once the checkout has moved.
+forget_moved_cache() {
+  local origin
+  origin=$(sed -n 's/^CMAKE_HOME_DIRECTORY:INTERNAL=//p' "$build/CMakeCache.txt" 2>/dev/null) || return 0
+  [[ $origin -ef $root ]] || rm -rf "$build/CMakeCache.txt" "$build/CMakeFiles"
+}
+
+configure() {
+  local first=()
+  forget_moved_cache
+  if [[ ! -f $build/CMakeCache.txt ]]; then
+    first=(-DBIFID_BUILD_TESTS=OFF)
+    if have ninja; then first+=(-G Ninja); fi
+    if have ccache; then first+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
+  elif (($# == 0)) && [[ -f $build/build.ninja || -f $build/Makefile ]]; then
+    return
+  fi
+  have cmake && quietly cmake -S "$root" -B "$build" "${first[@]}" "$@"
+}
+
+if [[ ${1:-} == --install ]]; then
+  install_packages "${@:2}"
+  exit
+fi
+
+options=()
+target=bifid
+for argument; do
+  case $argument in
+    --tests)
+      packages+=("${test_packages[@]}")
+      options+=(-DBIFID_BUILD_TESTS=ON)
+      target=all
+      ;;
+    -D*) options+=("$argument") ;;
+    -h | --help) usage && exit ;;
+    *) usage >&2 && exit 2 ;;
+  esac
+done
+
+# Two scripts that start at once take turns.
+mkdir -p "$build"
+exec 9>"$build/setup.lock"
+flock 9 2>/dev/null || true
+
+install_packages "${packages[@]}" 9>&- || say "trying the libraries that are here"
+configure "${options[@]}" || explain_requirements
+cmake --build "$build" --target "$target" \
+  --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(compiler_count)}" >&2 9>&-
