@@ -1,9 +1,13 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
+#include <vector>
 
 #include "core/dataset.hpp"
+#include "core/record.hpp"
 #include "core/settings.hpp"
+#include "ensemble/sampling.hpp"
 #include "parallel/journal.hpp"
 #include "parallel/world.hpp"
 
@@ -38,5 +42,21 @@ struct SimulatedPools {
 /// A command's run folders go beside `output`.
 SimulatedPools simulate_pools(const Settings& settings, Index low_rows, Index high_rows,
                               const std::filesystem::path& output, World& world, Journal& journal);
+
+/// The simulator of data.model. A command's run folders go in OUTPUT.runs. Throws InputError.
+std::unique_ptr<Model> make_simulator(const Settings& settings,
+                                      const std::filesystem::path& output);
+
+struct CampaignResults {
+  std::vector<PoolBuilder> pools;  // one for each campaign
+  bool complete = false;
+};
+
+/// Makes the runs that the journal lacks, of at most one campaign per fidelity.
+CampaignResults run_campaigns(const std::vector<Campaign>& campaigns, const Settings& settings,
+                              const std::filesystem::path& output, World& world, Journal& journal);
+
+/// The job "simulate".
+TaskFunction simulation_job(const Record& context);
 
 }  // namespace bifid

@@ -3,12 +3,15 @@
 #include <fmt/format.h>
 
 #include "bifid/core/error.hpp"
+#include "models/command/command_model.hpp"
 
 namespace bifid {
 namespace {
 
 const std::vector<ModelType>& model_types() {
-  static const std::vector<ModelType> types = {};
+  static const std::vector<ModelType> types = {
+      command_model(),
+  };
   return types;
 }
 

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "core/text.hpp"
+
+namespace bifid {
+
+struct ProcessRequest {
+  Names arguments;    // the first is the program's absolute path
+  Names environment;  // NAME=VALUE
+  std::filesystem::path folder;
+  std::filesystem::path log;
+  double timeout = 0;  // seconds on the wall clock; 0 for no limit
+};
+
+struct ProcessResult {
+  /// Empty where the program exited with status 0. Otherwise, such as "exited with status 3".
+  std::string failure;
+  /// Processor time of the program and all that it started.
+  double seconds = 0;
+};
+
+/// Runs a program without a shell. Nothing that it started is left when this returns or throws.
+/// Throws Stopped where the job is asked to stop, and SystemError where no process can be made.
+ProcessResult run_process(const ProcessRequest& request);
+
+/// This process's environment, less what tells an MPI library that it is a rank of this job.
+Names environment_without_launcher();
+
+}  // namespace bifid
