@@ -1,0 +1,95 @@
+#pragma once
+
+#include <utility>
+
+#include "core/stop.hpp"
+#include "nn/batch.hpp"
+
+namespace bifid {
+
+/// Steps on one random row each. One sweep over the parameters updates them for this row and
+/// multiplies them into the next, so no gradient is stored and the forward pass is nearly free.
+class RowSteps {
+ public:
+  RowSteps(PackedNetwork& network, const Examples& examples)
+      : network_(network), examples_(examples), rows_(network, 2) {}
+
+  /// next_step(row) gives the step of an update rule.
+  template <typename NextStep>
+  void take(Index steps, Random& random, NextStep next_step) {
+    if (steps == 0) return;
+    const FlushSubnormals flush;
+    RowState state = rows_[0];
+    RowState spare = rows_[1];
+    Index row = random.below(examples_.size());
+    examples_.load(row, state);
+    const auto keep = [](Index, Lanes value, Lanes) { return value; };
+    Lanes output = sweep(keep, Lanes{}, spare, state);
+
+    for (Index left = steps - 1; left >= 0; --left) {
+      if (left % 64 == 0) throw_if_stopped();
+      const Lanes error = 2 * (output - examples_.target(row));
+      back_propagate(network_, error, state);
+      const auto step = next_step(row);
+      if (left > 0) row = random.below(examples_.size());
+      examples_.load(row, spare);
+      output = sweep(step, error, state, spare);
+      std::swap(state, spare);
+    }
+  }
+
+ private:
+  /// Updates one panel for the row `done`, and returns its product with the inputs of `next`.
+  template <typename Step>
+  [[gnu::always_inline]] Lanes sweep_panel(const Step& step, const Panels& matrix, Index panel,
+                                           Lanes error, const RowState& done, const RowState& next,
+                                           Lanes sum) {
+    const Index start = matrix.at(panel);
+    const Index inputs = matrix.inputs;
+    Lanes* parameters = network_.parameters.data();
+    const float* done_inputs = floats(done.values + matrix.source);
+    const float* next_inputs = floats(next.values + matrix.source);
+    for (Index i = 0; i < inputs; ++i) {
+      const Lanes weights = step(start + i, parameters[start + i], error * done_inputs[i]);
+      parameters[start + i] = weights;
+      sum += weights * next_inputs[i];
+    }
+    return sum;
+  }
+
+  /// Returns the output of `next` in every lane.
+  template <typename Step>
+  [[gnu::always_inline]] Lanes sweep(const Step& step, Lanes output_error, const RowState& done,
+                                     const RowState& next) {
+    Lanes* parameters = network_.parameters.data();
+    const auto update = [&](Index place, Lanes gradient) {
+      return parameters[place] = step(place, parameters[place], gradient);
+    };
+    for (const PackedLayer& layer : std::span(network_.hidden).subspan(network_.frozen)) {
+      for (Index panel = 0; panel < layer.panels; ++panel) {
+        const Lanes delta = done.deltas[layer.at + panel];
+        const Lanes biases = update(layer.weights.at(panel) + layer.weights.inputs, delta);
+        const Lanes affine = sweep_panel(step, layer.weights, panel, delta, done, next, biases);
+        const Lanes skip = layer.projection.inputs == 0
+                               ? next.values[layer.projection.source + panel]
+                               : sweep_panel(step, layer.projection, panel,
+                                             done.skip_errors(layer)[panel], done, next, Lanes{});
+        finish_panel(layer, panel, affine, skip, next);
+      }
+    }
+    const PackedLayer& last = network_.hidden.back();
+    Lanes sum = update(network_.output_bias, keep_first(output_error, 1));
+    for (Index panel = 0; panel < last.panels; ++panel) {
+      const Index at = last.at + panel;
+      sum +=
+          update(network_.output_weights + panel, output_error * done.values[at]) * next.values[at];
+    }
+    return total(sum);
+  }
+
+  PackedNetwork& network_;
+  const Examples& examples_;
+  RowStates rows_;
+};
+
+}  // namespace bifid
