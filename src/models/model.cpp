@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "bifid/core/error.hpp"
+#include "models/battery/battery.hpp"
+#include "models/beam/beam.hpp"
 #include "models/command/command_model.hpp"
 
 namespace bifid {
@@ -10,6 +12,8 @@ namespace {
 
 const std::vector<ModelType>& model_types() {
   static const std::vector<ModelType> types = {
+      beam_model(),
+      battery_model(),
       command_model(),
   };
   return types;
