@@ -1,0 +1,60 @@
+#include "parallel/launch.hpp"
+
+#include <gmock/gmock.h>
+
+#include <cstdlib>
+
+#include "parallel/world.hpp"
+#include "support/errors.hpp"
+
+namespace bifid {
+namespace {
+
+using testing::FieldsAre;
+
+class LaunchTest : public testing::Test {
+ protected:
+  LaunchTest() { forget_launcher(); }
+  ~LaunchTest() override { forget_launcher(); }
+
+  static void set(const char* variable, const char* value) { ::setenv(variable, value, 1); }
+  static int run() {
+    return run_world({}, [](World& world) { return 40 + world.size(); });
+  }
+
+ private:
+  static void forget_launcher() {
+    for (const char* variable :
+         {"OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK", "PMI_SIZE", "PMIX_RANK", "SLURM_NTASKS",
+          "SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "SLURM_PTY_PORT"}) {
+      ::unsetenv(variable);
+    }
+  }
+};
+
+TEST_F(LaunchTest, AProcessRunsAloneEvenInALargeAllocation) {
+  set("SLURM_NTASKS", "32");
+  set("SLURM_PROCID", "0");
+  EXPECT_THAT(detect_launch(), FieldsAre(1, 0, false));
+  EXPECT_EQ(run(), 41);
+}
+
+TEST_F(LaunchTest, MpirunOutranksTheStepOfItsDaemons) {
+  set("SLURM_STEP_NUM_TASKS", "3");
+  set("OMPI_COMM_WORLD_SIZE", "8");
+  set("OMPI_COMM_WORLD_RANK", "5");
+  EXPECT_THAT(detect_launch(), FieldsAre(8, 5, true));
+}
+
+TEST_F(LaunchTest, SrunNeedsPmixAndOneProcessSaysSo) {
+  set("SLURM_STEP_NUM_TASKS", "4");
+  set("SLURM_PROCID", "0");
+  EXPECT_ERROR(run(), InputError, "4 processes were started, but MPI connects only 1");
+  set("SLURM_PROCID", "2");
+  EXPECT_EQ(run(), 0);
+  set("PMIX_RANK", "2");
+  EXPECT_THAT(detect_launch(), FieldsAre(4, 2, true));
+}
+
+}  // namespace
+}  // namespace bifid
