@@ -1,4 +1,4 @@
-#include "parallel/launch.hpp"
+#include "parallel/launcher.hpp"
 
 #include <gmock/gmock.h>
 
@@ -12,10 +12,10 @@ namespace {
 
 using testing::FieldsAre;
 
-class LaunchTest : public testing::Test {
+class LauncherTest : public testing::Test {
  protected:
-  LaunchTest() { forget_launcher(); }
-  ~LaunchTest() override { forget_launcher(); }
+  LauncherTest() { forget_launcher(); }
+  ~LauncherTest() override { forget_launcher(); }
 
   static void set(const char* variable, const char* value) { ::setenv(variable, value, 1); }
   static int run() {
@@ -32,28 +32,28 @@ class LaunchTest : public testing::Test {
   }
 };
 
-TEST_F(LaunchTest, AProcessRunsAloneEvenInALargeAllocation) {
+TEST_F(LauncherTest, AProcessRunsAloneEvenInALargeAllocation) {
   set("SLURM_NTASKS", "32");
   set("SLURM_PROCID", "0");
-  EXPECT_THAT(detect_launch(), FieldsAre(1, 0, false));
+  EXPECT_THAT(detect_launcher(), FieldsAre(1, 0, false));
   EXPECT_EQ(run(), 41);
 }
 
-TEST_F(LaunchTest, MpirunOutranksTheStepOfItsDaemons) {
+TEST_F(LauncherTest, MpirunOutranksTheStepOfItsDaemons) {
   set("SLURM_STEP_NUM_TASKS", "3");
   set("OMPI_COMM_WORLD_SIZE", "8");
   set("OMPI_COMM_WORLD_RANK", "5");
-  EXPECT_THAT(detect_launch(), FieldsAre(8, 5, true));
+  EXPECT_THAT(detect_launcher(), FieldsAre(8, 5, true));
 }
 
-TEST_F(LaunchTest, SrunNeedsPmixAndOneProcessSaysSo) {
+TEST_F(LauncherTest, SrunNeedsPmixAndOneProcessSaysSo) {
   set("SLURM_STEP_NUM_TASKS", "4");
   set("SLURM_PROCID", "0");
   EXPECT_ERROR(run(), InputError, "4 processes were started, but MPI connects only 1");
   set("SLURM_PROCID", "2");
   EXPECT_EQ(run(), 0);
   set("PMIX_RANK", "2");
-  EXPECT_THAT(detect_launch(), FieldsAre(4, 2, true));
+  EXPECT_THAT(detect_launcher(), FieldsAre(4, 2, true));
 }
 
 }  // namespace

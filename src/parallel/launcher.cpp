@@ -1,4 +1,4 @@
-#include "parallel/launch.hpp"
+#include "parallel/launcher.hpp"
 
 #include <fcntl.h>
 #include <unistd.h>
@@ -21,7 +21,7 @@ int number_in(const char* variable) {
   return value == nullptr ? 0 : std::atoi(value);
 }
 
-Launch announced_in(const char* size_variable, const char* rank_variable, bool offers_mpi) {
+Launcher announced_in(const char* size_variable, const char* rank_variable, bool offers_mpi) {
   const int processes = number_in(size_variable);
   if (processes <= 1) return {};
   return {processes, number_in(rank_variable), offers_mpi};
@@ -29,7 +29,7 @@ Launch announced_in(const char* size_variable, const char* rank_variable, bool o
 
 }  // namespace
 
-Launch detect_launch() {
+Launcher detect_launcher() {
   if (is_set("OMPI_COMM_WORLD_SIZE")) {
     return announced_in("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK", true);
   }
