@@ -1,0 +1,106 @@
+#include "methods/network_stages.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "bifid/core/error.hpp"
+#include "core/statistics.hpp"
+#include "methods/network_settings.hpp"
+
+namespace bifid {
+namespace {
+
+/// The low-fidelity output at each point: simulated where it is a low-fidelity row, else predicted.
+Vector low_fidelity_twins(const Problem& problem, const Matrix& points) {
+  const Rows matches = match_rows(points, problem.low.x);
+  const bool is_nested = std::find(matches.begin(), matches.end(), -1) == matches.end();
+  Vector twins = is_nested ? Vector(points.rows()) : low_stage(problem).surrogate.predict(points);
+  for (Index row = 0; row < points.rows(); ++row) {
+    if (matches[row] >= 0) twins[row] = problem.low.y[matches[row]];
+  }
+  return twins;
+}
+
+/// The low-fidelity outputs are regressed onto the rows' own, so that the two gradients cancel.
+std::optional<ControlVariate> control_variate(const Problem& problem,
+                                              const NetworkSurrogate& surrogate,
+                                              const Dataset& rows) {
+  const double weight = problem.settings.number("train.control_variate");
+  if (weight == 0) return {};
+  if (problem.low.size() == 0) {
+    throw InputError("train.control_variate needs low-fidelity rows; give some, or set it to 0");
+  }
+  const Vector twins = low_fidelity_twins(problem, rows.x);
+  const OutputScaling scaling = OutputScaling::fit(twins);
+  const double slope = correlation(twins, rows.y);
+  if (std::isnan(slope)) return {};
+  return ControlVariate{
+      weight,
+      slope * scaling.apply(twins),
+      {surrogate.inputs.apply(problem.low.x), slope * scaling.apply(problem.low.y)}};
+}
+
+}  // namespace
+
+NetworkSurrogate untrained_network(const Problem& problem, const Dataset& rows) {
+  const Architecture shape = architecture_of(problem.settings, problem.architecture, rows.x.cols());
+  return {InputScaling::fit(rows.x), random_network(shape, problem.random.fork("weights")),
+          OutputScaling::fit(rows.y)};
+}
+
+const LowStage& low_stage(const Problem& problem) {
+  const std::string recipe = low_stage_recipe(problem.settings, problem.architecture);
+  auto& stages = problem.shared.low_stages;
+  if (!stages.contains(recipe)) {
+    NetworkSurrogate surrogate = untrained_network(problem, problem.low);
+    const Vector loss =
+        train(surrogate.network, {surrogate.scale(problem.low)},
+              training_options(problem.settings, Fidelity::low), problem.random.fork("low rows"));
+    stages[recipe] = std::make_shared<const LowStage>(LowStage{std::move(surrogate), loss});
+  }
+  return *stages.at(recipe);
+}
+
+void rescale_output(Network& network, double centre, double factor) {
+  Layer& output = network.layers.back();
+  output.weights *= factor;
+  output.biases[0] = (output.biases[0] - centre) * factor;
+}
+
+NetworkSurrogate warm_start(const Problem& problem, const Dataset& rows) {
+  // A network that is all but flat on the rows has no spread worth matching.
+  constexpr double least_spread = 0.05;
+  NetworkSurrogate surrogate = low_stage(problem).surrogate;
+  const auto own = OutputScaling::fit(surrogate.network.predict(surrogate.inputs.apply(rows.x)));
+  rescale_output(surrogate.network, own.mean, 1 / std::max(own.spread, least_spread));
+  surrogate.output = OutputScaling::fit(rows.y);
+  return surrogate;
+}
+
+Fit high_stage(const Problem& problem, NetworkSurrogate surrogate, const Dataset& rows,
+               Index frozen_layers, const Vector& rate_factors) {
+  TrainingOptions options = training_options(problem.settings, Fidelity::high);
+  options.frozen_layers = frozen_layers;
+  const TrainingSet set{surrogate.scale(rows), rate_factors,
+                        control_variate(problem, surrogate, rows)};
+  const Vector loss = train(surrogate.network, set, options, problem.random.fork("high rows"));
+  return {.surrogate = std::make_unique<NetworkSurrogate>(std::move(surrogate)), .high_loss = loss};
+}
+
+Fit transfer_stage(const Problem& problem, NetworkSurrogate surrogate, const Dataset& rows,
+                   Index frozen_layers, const Vector& rate_factors) {
+  Fit fit = high_stage(problem, std::move(surrogate), rows, frozen_layers, rate_factors);
+  const LowStage& low = low_stage(problem);
+  fit.low_loss = low.loss;
+  const Vector high_factors = InputScaling::fit(problem.high.x).factor;
+  for (Index input = 0; input < high_factors.size(); ++input) {
+    if (low.surrogate.inputs.factor[input] != 0 || high_factors[input] == 0) continue;
+    fit.warnings.push_back(fmt::format(
+        "input {} is constant in the low-fidelity rows, so the network ignores it", input + 1));
+  }
+  return fit;
+}
+
+}  // namespace bifid

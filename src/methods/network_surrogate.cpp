@@ -1,0 +1,27 @@
+#include "methods/network_surrogate.hpp"
+
+#include "bifid/core/error.hpp"
+
+namespace bifid {
+
+Vector NetworkSurrogate::predict(const Matrix& points) const {
+  return output.restore(network.predict(inputs.apply(points)));
+}
+
+Record NetworkSurrogate::save() const {
+  Record record;
+  record.set("kind", std::string("network")).set("layers", network.save());
+  return record.set("input_scaling", inputs.save()).set("output_scaling", output.save());
+}
+
+std::unique_ptr<Surrogate> load_network(const Record& record) {
+  auto surrogate = std::make_unique<NetworkSurrogate>(
+      InputScaling::load(record.child("input_scaling")), Network::load(record.child("layers")),
+      OutputScaling::load(record.child("output_scaling")));
+  if (surrogate->inputs.centre.size() != surrogate->network.inputs()) {
+    throw InputError("the stored network does not fit the scaling of its inputs");
+  }
+  return surrogate;
+}
+
+}  // namespace bifid

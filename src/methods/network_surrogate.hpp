@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+
+#include "core/dataset.hpp"
+#include "core/scaling.hpp"
+#include "core/surrogate.hpp"
+#include "nn/network.hpp"
+
+namespace bifid {
+
+/// A network between the scalings of its inputs and its output.
+class NetworkSurrogate : public Surrogate {
+ public:
+  NetworkSurrogate(InputScaling input_scaling, Network layers, OutputScaling output_scaling)
+      : inputs(std::move(input_scaling)), network(std::move(layers)), output(output_scaling) {}
+
+  [[nodiscard]] Vector predict(const Matrix& points) const override;
+  [[nodiscard]] Record save() const override;
+
+  /// The rows as the network sees them.
+  [[nodiscard]] Dataset scale(const Dataset& rows) const {
+    return {inputs.apply(rows.x), output.apply(rows.y)};
+  }
+
+  InputScaling inputs;
+  Network network;
+  OutputScaling output;
+};
+
+std::unique_ptr<Surrogate> load_network(const Record& record);
+
+}  // namespace bifid
