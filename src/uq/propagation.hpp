@@ -1,0 +1,38 @@
+#pragma once
+
+#include "uq/estimates.hpp"
+#include "uq/samples.hpp"
+
+namespace bifid {
+
+struct PropagationOptions {
+  Vector probabilities;  // of the quantiles
+  Vector thresholds;     // if none, the mean plus 1, 2 and 3 standard deviations
+};
+
+/// The statistics of one output.
+struct Propagation {
+  Estimates mean;
+  Estimates deviation;
+  Estimates skewness;
+  Estimates kurtosis;  // 3 for a normal
+  Estimates quantiles;
+  Vector thresholds;
+  Estimates exceedance;  // P(Y > threshold)
+  /// The centres of equal bins. Their number depends on the number of samples alone.
+  Vector grid;
+  Estimates density;  // the mean over each bin
+  Estimates cdf;      // P(Y <= centre)
+  /// By input; empty where the inputs may be correlated.
+  Estimates sobol_first;
+  Estimates sobol_total;
+
+  [[nodiscard]] Record save() const;
+  static Propagation load(const Record& record);
+};
+
+/// Throws ComputeError where the surrogate is not finite at a sample.
+Propagation propagate(const Surrogate& surrogate, const InputSamples& samples,
+                      const PropagationOptions& options, const Random& random);
+
+}  // namespace bifid

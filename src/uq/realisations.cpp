@@ -1,0 +1,96 @@
+#include "uq/realisations.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/stop.hpp"
+#include "uq/estimates.hpp"
+
+namespace bifid {
+namespace {
+
+constexpr Index realisation_count = 400;
+constexpr Index block_points = 256;
+constexpr Index most_anchors = 96;
+
+/// C = L L^T but for a small remainder.
+struct LowRankFactor {
+  Matrix columns;  // L
+  Rows pivots;
+};
+
+/// Cholesky's method on the first `leading` points in order, then on the point of most remaining
+/// variance. Rounding leaves a posterior covariance slightly indefinite, so no entry may explain
+/// more variance than its point has left.
+LowRankFactor factorise(const Matrix& covariance, Index leading, Index most_columns) {
+  Vector left = covariance.diagonal().cwiseMax(0);
+  const double negligible = 1e-4 * left.mean();
+  LowRankFactor factor{Matrix::Zero(left.size(), std::min(most_columns, left.size())), {}};
+  Matrix& columns = factor.columns;
+  for (Index k = 0; k < columns.cols(); ++k) {
+    Index pivot = k;
+    if (k >= leading && !(left.maxCoeff(&pivot) > negligible)) break;
+    factor.pivots.push_back(pivot);
+    if (left[pivot] <= 0) continue;
+    Vector column = covariance.col(pivot);
+    column.noalias() -= columns.leftCols(k) * columns.row(pivot).head(k).transpose();
+    const Vector limit = left.cwiseSqrt();
+    columns.col(k) = (column / limit[pivot]).cwiseMin(limit).cwiseMax(-limit);
+    left = (left - columns.col(k).cwiseAbs2()).cwiseMax(0);
+    left[pivot] = 0;
+  }
+  columns.conservativeResize(Eigen::NoChange, std::ssize(factor.pivots));
+  return factor;
+}
+
+/// Row k depends on the stream and k alone.
+Matrix normal_rows(Index rows, const Random& random) {
+  Matrix draws(rows, realisation_count);
+  for (Index k = 0; k < rows; ++k) {
+    Random stream = random.fork(k);
+    // Mirrored pairs keep the intervals from leaning to one side by chance.
+    for (Index r = 0; r < realisation_count; r += 2) {
+      draws(k, r) = stream.normal();
+      draws(k, r + 1) = -draws(k, r);
+    }
+  }
+  return draws;
+}
+
+/// A band may be wider than 1.96 deviations, as where few rows leave the deviation itself unsure.
+Vector band_widening(const Band& band) {
+  const Vector gaussian_width = 2 * normal_factor * band.deviation;
+  return (gaussian_width.array() > 0)
+      .select((band.upper - band.lower).cwiseQuotient(gaussian_width), 0);
+}
+
+}  // namespace
+
+Matrix draw_errors(const Surrogate& surrogate, const Matrix& points, Index group, Random random) {
+  Rows scouts = random.permutation(points.rows());
+  scouts.resize(std::min(points.rows(), block_points));
+  const Matrix scouted = points(scouts, Eigen::all);
+  const std::optional<Matrix> covariance = surrogate.covariance(scouted);
+  const std::optional<Band> band = surrogate.band(points);
+  if (!covariance || !band) return Matrix::Zero(points.rows(), 0);
+
+  const Matrix anchors = scouted(factorise(*covariance, 0, most_anchors).pivots, Eigen::all);
+  const Matrix anchor_draws = normal_rows(anchors.rows(), random.fork("anchors"));
+  const Index step = std::max<Index>(block_points / group, 1) * group;
+  Matrix errors(points.rows(), realisation_count);
+  for (Index first = 0; first < points.rows(); first += step) {
+    throw_if_stopped();
+    const Index count = std::min(step, points.rows() - first);
+    Matrix joint(anchors.rows() + count, points.cols());
+    joint << anchors, points.middleRows(first, count);
+    const Matrix factor =
+        factorise(surrogate.covariance(joint).value_or(Matrix()), anchors.rows(), joint.rows())
+            .columns;
+    Matrix draws(factor.cols(), realisation_count);
+    draws << anchor_draws, normal_rows(factor.cols() - anchors.rows(), random.fork(first));
+    errors.middleRows(first, count).noalias() = factor.bottomRows(count) * draws;
+  }
+  return band_widening(*band).asDiagonal() * errors;
+}
+
+}  // namespace bifid

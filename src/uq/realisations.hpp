@@ -1,0 +1,15 @@
+#pragma once
+
+#include "core/random.hpp"
+#include "core/surrogate.hpp"
+
+namespace bifid {
+
+/// Plausible errors of the surrogate, [point, realisation], as wide as its 95% band. There are no
+/// columns where it has no covariance.
+///
+/// The points are taken in blocks, which never split a run of `group` points. Correlations are
+/// exact within a block, and pass between blocks through anchor points that all of them share.
+Matrix draw_errors(const Surrogate& surrogate, const Matrix& points, Index group, Random random);
+
+}  // namespace bifid

@@ -1,0 +1,76 @@
+#include "uq/samples.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "bifid/core/error.hpp"
+#include "core/stop.hpp"
+#include "uq/design.hpp"
+
+namespace bifid {
+namespace {
+
+Matrix draw_batches(const std::vector<UncertainInput>& inputs, Index count, const Random& random) {
+  Matrix points(count, std::ssize(inputs));
+  for (Index batch = 0; batch < batch_count; ++batch) {
+    throw_if_stopped();
+    const Index first = batch_start(batch, count);
+    const Index rows = batch_start(batch + 1, count) - first;
+    points.middleRows(first, rows) = sample_design("sobol", inputs, rows, random.fork(batch));
+  }
+  return points;
+}
+
+}  // namespace
+
+void check_sample_count(Index count, Index inputs) {
+  if (count < fewest_samples) {
+    throw InputError(
+        fmt::format("intervals need at least {} samples, not {}", fewest_samples, count));
+  }
+  // The samples and their working copies then take under 4 GB.
+  const Index most = 200'000'000 / (inputs + 4);
+  if (count > most) {
+    throw InputError(fmt::format("{} samples of {} need too much memory; use at most {}", count,
+                                 count_of(inputs, "input"), most));
+  }
+}
+
+InputSamples InputSamples::draw(const std::vector<UncertainInput>& inputs, Index count,
+                                const Random& random) {
+  const Index width = std::ssize(inputs);
+  check_sample_count(count, width);
+  // Sobol sequences are most even at powers of two.
+  const std::size_t share = std::max<Index>(count / (batch_count * (width + 2)), 64);
+  const auto rows = static_cast<Index>(std::bit_floor(share)) * batch_count;
+  std::vector<UncertainInput> twice = inputs;
+  twice.insert(twice.end(), inputs.begin(), inputs.end());
+  const Matrix pairs = draw_batches(twice, rows, random.fork("pairs"));
+  return {draw_batches(inputs, count, random.fork("points")), pairs.leftCols(width),
+          pairs.rightCols(width)};
+}
+
+InputSamples InputSamples::from_table(const Matrix& rows, Random random) {
+  check_sample_count(rows.rows(), rows.cols());
+  return {rows(random.permutation(rows.rows()), Eigen::all)};
+}
+
+Vector predict_samples(const Surrogate& surrogate, const Matrix& points) {
+  constexpr Index block = 4096;
+  Vector values(points.rows());
+  for (Index first = 0; first < points.rows(); first += block) {
+    throw_if_stopped();
+    const Index count = std::min(block, points.rows() - first);
+    values.segment(first, count) = surrogate.predict(points.middleRows(first, count));
+  }
+  if (!values.allFinite()) {
+    throw ComputeError(
+        "the surrogate has no finite value at some samples; keep the inputs near the training "
+        "range");
+  }
+  return values;
+}
+
+}  // namespace bifid

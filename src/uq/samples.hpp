@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "core/random.hpp"
+#include "core/surrogate.hpp"
+#include "uq/distribution.hpp"
+
+namespace bifid {
+
+/// Samples come in independent batches, whose spread gives the sampling error.
+inline constexpr Index batch_count = 16;
+inline constexpr Index fewest_samples = 2 * batch_count;
+inline constexpr Index default_samples = 1 << 17;
+
+/// Throws InputError where `count` samples of so many inputs are too few, or too many to hold.
+void check_sample_count(Index count, Index inputs);
+
+/// The first of a batch's rows, out of `rows` in all.
+inline Index batch_start(Index batch, Index rows) { return batch * rows / batch_count; }
+
+/// The points at which each output's surrogate is asked, [point, input].
+struct InputSamples {
+  Matrix points;
+  /// The two independent samples that Sobol indices mix. Empty where inputs may be correlated.
+  Matrix a = {};
+  Matrix b = {};
+
+  /// Each batch is a Sobol sequence with its own scrambling. The indices take about as many
+  /// predictions again as the `count` points.
+  static InputSamples draw(const std::vector<UncertainInput>& inputs, Index count,
+                           const Random& random);
+  /// The user's own rows, taken as independent draws and dealt into batches at random.
+  static InputSamples from_table(const Matrix& rows, Random random);
+};
+
+/// Predicts a block at a time, heeding a request to stop. Throws ComputeError for a value that is
+/// not finite.
+Vector predict_samples(const Surrogate& surrogate, const Matrix& points);
+
+}  // namespace bifid

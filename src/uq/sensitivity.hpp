@@ -1,0 +1,13 @@
+#pragma once
+
+#include "uq/estimates.hpp"
+#include "uq/samples.hpp"
+
+namespace bifid {
+
+/// The first-order Sobol index of each input, then the total index of each. NaN where the output is
+/// constant. The samples must have `a` and `b`.
+Estimates sobol_indices(const Surrogate& surrogate, const InputSamples& samples,
+                        const Random& random);
+
+}  // namespace bifid

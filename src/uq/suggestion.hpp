@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "core/random.hpp"
+#include "core/surrogate.hpp"
+#include "uq/distribution.hpp"
+
+namespace bifid {
+
+inline constexpr Index most_suggestions = 1000;
+
+struct Suggestion {
+  Matrix points;  // [point, input], the most useful first
+  /// The share of the surrogates' root-mean-square error that they expect to remain after these
+  /// runs. NaN where they have no covariance.
+  double remaining_error = not_a_number;
+};
+
+/// Picks `count` of the candidates, one at a time, so that each lowers most the variance of the
+/// surrogates' errors summed over all candidates, each output relative to its own spread. Where no
+/// variance is left or known, it picks the candidate farthest from the `known` and chosen points.
+/// Throws InputError where too few candidates differ from the known points.
+Suggestion suggest_points(const std::vector<const Surrogate*>& surrogates, const Matrix& candidates,
+                          const Matrix& known, Index count, Random random);
+
+/// How many candidates suggest_points() weighs; it takes a random part of a longer list.
+Index candidate_count(Index count);
+
+/// Independent inputs, each distributed as a column of `rows` is.
+std::vector<UncertainInput> marginals_of(const Matrix& rows);
+
+}  // namespace bifid

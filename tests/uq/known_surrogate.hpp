@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "core/surrogate.hpp"
+#include "uq/distribution.hpp"
+
+namespace bifid {
+
+using Point = Eigen::RowVectorXd;
+
+/// A formula in the role of a surrogate, with a given covariance of its error, if any.
+class KnownSurrogate final : public Surrogate {
+ public:
+  using Formula = std::function<double(const Point&)>;
+  using Kernel = std::function<double(const Point&, const Point&)>;
+
+  explicit KnownSurrogate(Formula formula, Kernel kernel = {})
+      : formula_(std::move(formula)), kernel_(std::move(kernel)) {}
+
+  [[nodiscard]] Vector predict(const Matrix& points) const override {
+    return each(points, formula_);
+  }
+  [[nodiscard]] std::optional<Band> band(const Matrix& points) const override {
+    if (!kernel_) return {};
+    const Vector mean = predict(points);
+    const Vector deviation = each(points, [&](const Point& x) { return std::sqrt(kernel_(x, x)); });
+    return Band{mean, deviation, mean - 1.959964 * deviation, mean + 1.959964 * deviation};
+  }
+  [[nodiscard]] std::optional<Matrix> covariance(const Matrix& points) const override {
+    if (!kernel_) return {};
+    Matrix result(points.rows(), points.rows());
+    for (Index j = 0; j < points.rows(); ++j) {
+      const Point other = points.row(j);
+      result.col(j) = each(points, [&](const Point& x) { return kernel_(x, other); });
+    }
+    return result;
+  }
+  [[nodiscard]] Record save() const override { return {}; }
+
+ private:
+  static Vector each(const Matrix& points, const Formula& formula) {
+    Vector values(points.rows());
+    Point point;
+    for (Index i = 0; i < points.rows(); ++i) values[i] = formula(point = points.row(i));
+    return values;
+  }
+
+  Formula formula_;
+  Kernel kernel_;
+};
+
+inline std::vector<UncertainInput> alike_inputs(std::size_t count, std::string_view law) {
+  return {count, UncertainInput{"x", parse_distribution(law)}};
+}
+
+}  // namespace bifid
