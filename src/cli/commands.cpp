@@ -2,6 +2,6 @@
 
 namespace bifid {
 
-std::vector<Command> all_commands() { return {}; }
+std::vector<Command> all_commands() { return {inspect_command()}; }
 
 }  // namespace bifid

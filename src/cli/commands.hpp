@@ -10,5 +10,6 @@ namespace bifid {
 std::vector<Command> all_commands();
 
 // Each is defined in the file of its name.
+Command inspect_command();
 
 }  // namespace bifid

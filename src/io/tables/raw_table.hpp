@@ -1,0 +1,98 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "core/matrix.hpp"
+#include "core/text.hpp"
+
+namespace bifid {
+
+/// What a user may add to the bytes of a table.
+struct ReadOptions {
+  /// '.', ',' or 0 to detect it.
+  char decimal_mark = 0;
+  /// Texts that stand for a missing value.
+  Names missing_words = {};
+  /// Whether arrays hold one simulation per column.
+  bool transposed = false;
+  /// In the column of this name, the text `label` is read as 1 and any other text as 0.
+  std::string label_column = {};
+  std::string label = {};
+};
+
+struct Column {
+  std::string name;
+  std::string unit = {};
+  /// The whole message for the first cell that is neither a number nor missing. It is an error only
+  /// once the column is used.
+  std::string fault = {};
+  /// Whether some cell is a number, or was surely meant as one.
+  bool has_numbers = true;
+};
+
+/// A table, or a block of its rows, as the file has it.
+struct RawTable {
+  std::string source;
+  /// How it was read, in words.
+  std::string format;
+  /// Otherwise the names are x1, x2 and so on.
+  bool is_named = false;
+  std::vector<Column> columns;
+  /// [row, column]; NaN for text and for what is missing.
+  Matrix values;
+  /// The line of each row of a text. For an array, none unless rows were picked from it.
+  Rows places;
+  bool is_array = true;
+
+  [[nodiscard]] Names names() const;
+  /// The number by which users find a row: its line, or its place in an array from 1.
+  [[nodiscard]] Index place(Index row) const { return places.empty() ? row + 1 : places[row]; }
+  [[nodiscard]] std::string place_noun() const { return is_array ? "row" : "line"; }
+};
+
+/// The columns describe all rows so far. The receiver may move the values away.
+using BlockReceiver = std::function<void(RawTable& block)>;
+
+Rows all_columns(const RawTable& table);
+
+/// In these columns, turns infinite values and `markers` into NaN.
+void mark_failures(RawTable& table, const Rows& columns, const std::vector<double>& markers);
+
+/// Columns named PREFIX1, PREFIX2 and so on.
+std::vector<Column> nameless_columns(std::size_t count, const std::string& prefix = "x");
+
+/// Throws InputError if a table of this size is over a limit. Doubles hold any claim of a header.
+void check_table_size(const std::string& source, double rows, double columns);
+
+/// Gathers blocks of rows into one matrix, within the limits.
+class BlockStack {
+ public:
+  explicit BlockStack(std::string source) : source_(std::move(source)) {}
+
+  void add(Matrix block);
+  /// Frees each block as it is copied. There must be at least one.
+  Matrix join();
+
+ private:
+  std::string source_;
+  std::vector<Matrix> blocks_;
+  Index rows_ = 0;
+};
+
+/// Counts lines or rows in bounded memory, and lists the first of them for a notice.
+class Tally {
+ public:
+  /// In ascending order.
+  void add(Index place);
+  [[nodiscard]] Index count() const { return count_; }
+  /// Such as "lines 4, 7-9 and 12 more".
+  [[nodiscard]] std::string list(const std::string& noun) const;
+
+ private:
+  Index count_ = 0;
+  std::vector<std::pair<Index, Index>> runs_;
+};
+
+}  // namespace bifid
