@@ -75,7 +75,7 @@ class BatteryModel final : public Model {
 
   [[nodiscard]] double cost(Fidelity fidelity) const override {
     const auto [anode, separator, cathode] = counts(fidelity);
-    return 3e-4 * (anode + separator + cathode);
+    return 6e-4 * (anode + separator + cathode);
   }
 
   Simulation run(Fidelity fidelity, const Vector& point, const std::string& /*run_name*/) override {

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <ida/ida.h>
 #include <nvector/nvector_serial.h>
-#include <sunlinsol/sunlinsol_band.h>
 #include <sunmatrix/sunmatrix_band.h>
 
 #include <algorithm>
@@ -13,11 +12,13 @@
 
 #include "bifid/core/error.hpp"
 #include "core/stop.hpp"
+#include "models/battery/band_solver.hpp"
 
 namespace bifid::battery {
 namespace {
 
-constexpr double tolerance = 1e-6;
+/// Per step. It leaves about 2e-4 mol/m^3 in the mean concentration, as does the finest mesh.
+constexpr double tolerance = 1e-5;
 /// A discharge takes about a hundred steps; far more means that the solver is stuck.
 constexpr int most_steps = 5000;
 
@@ -138,8 +139,7 @@ class Integrator {
   Owned<SUNMatrix> jacobian_ = own(SUNBandMatrix(size_, Equations::half_bandwidth(),
                                                  Equations::half_bandwidth(), context_.get()),
                                    SUNMatDestroy);
-  Owned<SUNLinearSolver> linear_solver_ =
-      own(SUNLinSol_Band(state_.get(), jacobian_.get(), context_.get()), SUNLinSolFree);
+  Owned<SUNLinearSolver> linear_solver_ = own(make_band_solver(context_.get()), SUNLinSolFree);
   Owned<void*> ida_ = own(IDACreate(context_.get()), [](void* handle) { IDAFree(&handle); });
 };
 
