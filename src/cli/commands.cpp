@@ -2,6 +2,6 @@
 
 namespace bifid {
 
-std::vector<Command> all_commands() { return {inspect_command()}; }
+std::vector<Command> all_commands() { return {sample_command(), inspect_command()}; }
 
 }  // namespace bifid

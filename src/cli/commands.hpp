@@ -10,6 +10,7 @@ namespace bifid {
 std::vector<Command> all_commands();
 
 // Each is defined in the file of its name.
+Command sample_command();
 Command inspect_command();
 
 }  // namespace bifid

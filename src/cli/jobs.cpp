@@ -5,12 +5,15 @@
 #include <unordered_map>
 
 #include "cli/progress.hpp"
+#include "cli/simulate.hpp"
 #include "io/experiment_file.hpp"
 
 namespace bifid {
 
 TaskFunction make_job(std::string_view context) {
-  static const std::map<std::string, TaskFunction (*)(const Record& context)> kinds = {};
+  static const std::map<std::string, TaskFunction (*)(const Record& context)> kinds = {
+      {"simulate", simulation_job},
+  };
   const Record job = Record::decode(context);
   return kinds.at(job.text("kind"))(job.child("context"));
 }

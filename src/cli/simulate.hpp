@@ -38,10 +38,11 @@ struct SimulatedPools {
   bool complete = false;
 };
 
-/// Makes those runs of the plan that the journal lacks, under keys that begin with "sample/".
-/// A command's run folders go beside `output`.
+/// Makes those runs of the plan that the journal lacks, under keys that begin with "sample". A
+/// command's run folders go beside `output`. Pools that share a journal differ in `label`.
 SimulatedPools simulate_pools(const Settings& settings, Index low_rows, Index high_rows,
-                              const std::filesystem::path& output, World& world, Journal& journal);
+                              const std::filesystem::path& output, World& world, Journal& journal,
+                              const std::string& label);
 
 /// The simulator of data.model. A command's run folders go in OUTPUT.runs. Throws InputError.
 std::unique_ptr<Model> make_simulator(const Settings& settings,

@@ -120,7 +120,10 @@ Campaign campaign_at(const Model& model, const Settings& settings, Fidelity fide
   return {fidelity, std::move(points), std::move(recipe)};
 }
 
-std::string scope_of(const Campaign& campaign) { return "sample/" + name_of(campaign.fidelity); }
+std::string scope_of(const Campaign& campaign) {
+  return fmt::format("sample{}{}/{}", campaign.label.empty() ? "" : ":", campaign.label,
+                     name_of(campaign.fidelity));
+}
 
 std::string run_key(const Campaign& campaign, Index row) {
   return fmt::format("{}/{}", scope_of(campaign), row);

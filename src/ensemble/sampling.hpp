@@ -34,6 +34,8 @@ struct Campaign {
   Matrix points;  // [run, input]
   /// What must stay the same for a finished run of some row to be used again.
   SettingValues recipe;
+  /// Tells it from others of its fidelity in one journal, as in a sweep.
+  std::string label = {};
 };
 
 /// Draws the points from study.seed. Where the design is nested, the larger pool begins with the
@@ -43,7 +45,7 @@ Campaign designed_campaign(const Model& model, const Settings& settings, Fidelit
 Campaign campaign_at(const Model& model, const Settings& settings, Fidelity fidelity,
                      Matrix points);
 
-/// In a journal, a campaign is the scope sample/FIDELITY, and a run the key sample/FIDELITY/ROW.
+/// In a journal, a campaign is the scope sample[:LABEL]/FIDELITY, and a run the key SCOPE/ROW.
 std::string scope_of(const Campaign& campaign);
 std::string run_key(const Campaign& campaign, Index row);
 /// Nothing where the key names no run of this campaign.
