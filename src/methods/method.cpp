@@ -5,10 +5,13 @@
 #include <vector>
 
 #include "bifid/core/error.hpp"
+#include "methods/gaussian_surrogate.hpp"
+#include "methods/kriging.hpp"
 #include "methods/linear.hpp"
 #include "methods/network_methods.hpp"
 #include "methods/network_settings.hpp"
 #include "methods/network_surrogate.hpp"
+#include "methods/teacher.hpp"
 
 namespace bifid {
 namespace {
@@ -23,8 +26,8 @@ Names method_names() {
 
 std::span<const Method> all_methods() {
   static const std::vector<Method> methods = {
-      standard_method(), bftl1_method(),  bftl2_method(),
-      mean_method(),     linear_method(), low_only_method(),
+      standard_method(), bftl1_method(),    bftl2_method(), mean_method(),
+      linear_method(),   low_only_method(), gp_method(),    cokriging_method(),
   };
   return methods;
 }
@@ -41,12 +44,14 @@ const Method& find_method(std::string_view name) {
 Schema method_schema() {
   Schema schema{.settings = {}, .architectures = {"fnn", "resnet"}, .methods = method_names()};
   schema += network_schema();
+  schema += teacher_schema();
   return schema;
 }
 
 std::unique_ptr<Surrogate> load_surrogate(const Record& record) {
   const std::string& kind = record.text("kind");
   if (kind == "linear") return load_linear(record);
+  if (kind == "gaussian") return load_gaussian(record);
   if (kind == "network") return load_network(record);
   throw InputError(
       fmt::format("this bifid knows no surrogate of the kind \"{}\"; use a newer one", kind));

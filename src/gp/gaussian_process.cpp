@@ -1,0 +1,101 @@
+#include "gp/gaussian_process.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace bifid {
+namespace {
+
+constexpr Index most_search_rows = 300;
+constexpr int refining_evaluations = 30;
+
+}  // namespace
+
+GaussianProcess::GaussianProcess(Covariance prior, Dataset rows)
+    : prior_(std::move(prior)),
+      rows_(std::move(rows)),
+      observation_(prior_.lower(rows_.x), rows_.y) {}
+
+Vector GaussianProcess::mean(const Matrix& points) const {
+  return prior_.times(points, rows_.x, observation_.weights());
+}
+
+Vector GaussianProcess::variance(const Matrix& points) const {
+  return in_batches(points, [&](const Matrix& batch) {
+    return observation_.remaining_variance(prior_.diagonal(batch), prior_.between(batch, rows_.x));
+  });
+}
+
+Matrix GaussianProcess::covariance(const Matrix& points) const {
+  return observation_.remaining_covariance(prior_.lower(points), prior_.between(points, rows_.x));
+}
+
+Normals GaussianProcess::leave_one_out() const {
+  const Vector variances = observation_.factor().inverse().diagonal().cwiseInverse();
+  return {rows_.y - observation_.weights().cwiseProduct(variances), variances};
+}
+
+// Row i enters the prediction at point i with the weight (K^-1 k)_i. Without the row, that weight
+// falls on the row's own leave-one-out prediction instead.
+Normals GaussianProcess::leave_one_out(const Matrix& points) const {
+  const Cholesky& factor = observation_.factor();
+  const Vector share = factor.unwhiten(factor.whiten(prior_.between(rows_.x, points))).diagonal();
+  const Normals own = leave_one_out();
+  return {mean(points) + share.cwiseProduct(own.mean - rows_.y),
+          variance(points) + share.cwiseAbs2().cwiseProduct(own.variance)};
+}
+
+Record GaussianProcess::save() const {
+  return Record().set("covariance", prior_.save()).set("rows", save_rows(rows_));
+}
+
+GaussianProcess GaussianProcess::load(const Record& record) {
+  const Dataset rows = load_rows(record.child("rows"));
+  return {Covariance::load(record.child("covariance"), rows.x.cols()), rows};
+}
+
+Objective gp_likelihood(const Covariance& form, const Dataset& rows) {
+  return [&form, &rows](const Vector& parameters, Vector* gradient) {
+    const Covariance covariance = form.with(parameters);
+    const Observation observation(covariance.lower(rows.x), rows.y);
+    if (gradient != nullptr) *gradient = covariance.gradient(rows.x, observation.sensitivity());
+    return observation.negative_log_likelihood();
+  };
+}
+
+std::pair<Covariance, Minimum> best_form(const std::vector<Covariance>& forms,
+                                         const std::function<Minimum(const Covariance&)>& search) {
+  std::pair<Covariance, Minimum> best;
+  for (const Covariance& form : forms) {
+    Minimum found = search(form);
+    if (found.value < best.second.value) best = {form, std::move(found)};
+  }
+  return best;
+}
+
+GpFit fit_gp(const Dataset& rows, const GpOptions& options, const Random& random) {
+  const Dataset some = at_most(most_search_rows, rows, random.fork("rows"));
+  auto [form, best] = best_form(options.forms, [&](const Covariance& rival) {
+    return SearchSpace(rival, options.search)
+        .search(gp_likelihood(rival, some), options.search, random);
+  });
+  const SearchSpace space(form, options.search);
+  if (some.size() < rows.size()) {
+    best = minimise(space.with_prior(gp_likelihood(form, rows)), space.box(), best.point,
+                    refining_evaluations);
+  }
+  return {{form.with(best.point), rows}, space};
+}
+
+double gp_fit_cost(Index rows, Index inputs, const GpOptions& options) {
+  const auto evaluation = [&](Index count) {
+    const auto n = static_cast<double>(count);
+    return 1e-5 + n * n * (1e-8 + 3e-10 * static_cast<double>(inputs) + 6e-11 * n);
+  };
+  const double searches = options.search.starts * static_cast<double>(options.forms.size());
+  const double refining = rows > most_search_rows ? refining_evaluations * evaluation(rows) : 0;
+  return 40 * searches * evaluation(std::min(rows, most_search_rows)) + refining;
+}
+
+}  // namespace bifid

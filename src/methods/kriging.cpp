@@ -1,0 +1,154 @@
+#include "methods/kriging.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "bifid/core/error.hpp"
+#include "gp/cokriging.hpp"
+#include "methods/gaussian_surrogate.hpp"
+
+namespace bifid {
+namespace {
+
+/// The starts are the same for every fit, so that a fit depends on its rows alone.
+Random fixed_starts() { return Random(0); }
+
+/// The variance was fitted to the rows that it is judged by, less those spent on the trend.
+double widening_for(Index rows, Index spent) {
+  return student_widening(static_cast<double>(std::max<Index>(rows - spent, 1)));
+}
+
+Fit gaussian_fit(std::unique_ptr<Surrogate> surrogate, const Observation& observation,
+                 Names warnings, Index high_rows) {
+  for (std::string& line : scarcity_warnings(high_rows)) warnings.push_back(std::move(line));
+  return {.surrogate = std::move(surrogate),
+          .warnings = std::move(warnings),
+          .details = Record()
+                         .set("jitter", observation.factor().jitter())
+                         .set("log_likelihood", -observation.negative_log_likelihood())};
+}
+
+double checked_cost(Index rows, Index inputs, std::string_view user, std::string_view cure) {
+  if (rows > most_gp_rows) {
+    throw InputError(
+        fmt::format("{} would take {} rows, but its cost grows with their cube and "
+                    "the limit is {}; {}",
+                    user, rows, most_gp_rows, cure));
+  }
+  return gp_fit_cost(rows, inputs, default_gp_options(rows, inputs));
+}
+
+constexpr std::string_view fewer_rows = "give it fewer rows, or use the method auto";
+
+Fit fit_gp_baseline(const Problem& problem) {
+  return fit_kriging(problem.high, default_gp_options(problem.high.size(), problem.high.x.cols()));
+}
+
+Fit fit_cokriging_baseline(const Problem& problem) {
+  const Index inputs = problem.high.x.cols();
+  return fit_cokriging(problem.low, problem.high, default_gp_options(problem.low.size(), inputs),
+                       default_correction_options(inputs));
+}
+
+}  // namespace
+
+Method gp_method() {
+  return {.name = "gp",
+          .summary = "a Gaussian process of the high-fidelity rows",
+          .is_baseline = true,
+          .reads = {},
+          .fit = fit_gp_baseline,
+          .cost = [](const Settings&, const std::string&, const ProblemSize& size) {
+            return kriging_cost(size, "the method gp", fewer_rows);
+          }};
+}
+
+Method cokriging_method() {
+  return {.name = "cokriging",
+          .summary = "a joint Gaussian process of both fidelities",
+          .is_baseline = true,
+          .uses_low = true,
+          .reads = {},
+          .fit = fit_cokriging_baseline,
+          .cost = [](const Settings&, const std::string&, const ProblemSize& size) {
+            return cokriging_cost(size, "the method cokriging", fewer_rows);
+          }};
+}
+
+GpOptions default_gp_options(Index rows, Index inputs) {
+  GpOptions options;
+  // Distances between points grow with the root of the number of inputs.
+  const Vector scales = Vector::Constant(inputs, std::sqrt(static_cast<double>(inputs)));
+  for (const Shape shape : {Shape::rbf, Shape::matern}) {
+    options.forms.push_back(
+        {.kernels = {{.shape = shape, .inputs = inputs, .scales = scales}}, .offset = 1});
+  }
+  options.search.variance.spread = 4;
+  options.search.scale.spread = 1.5;
+  options.search.noise.spread = 6;
+  options.search.scale_tie = 1;
+  // Many rows leave the likelihood few rival optima.
+  options.search.starts = rows > 100 ? 2 : 4;
+  return options;
+}
+
+GpOptions default_correction_options(Index inputs) {
+  GpOptions options = default_gp_options(0, inputs);
+  for (Covariance& form : options.forms) {
+    form.kernels.front().variance = 0.01;
+    form.kernels.push_back({.shape = Shape::linear, .inputs = inputs, .variance = 0.01});
+    form.noise = 1e-6;
+  }
+  return options;
+}
+
+Fit fit_kriging(const Dataset& high, const GpOptions& options) {
+  InputScaling inputs = InputScaling::fit(high.x);
+  const OutputScaling output = OutputScaling::fit(high.y);
+  auto [process, space] =
+      fit_gp({inputs.apply(high.x), output.apply(high.y)}, options, fixed_starts());
+  auto posterior = std::make_unique<GaussianProcess>(std::move(process));
+  const GaussianProcess& fitted = *posterior;
+  return gaussian_fit(
+      std::make_unique<GaussianSurrogate>(std::move(inputs), output, std::move(posterior),
+                                          widening_for(high.size(), 1)),
+      fitted.observation(), space.bounds_reached(fitted.prior().parameters()), high.size());
+}
+
+Fit fit_cokriging(const Dataset& low, const Dataset& high, const GpOptions& low_options,
+                  const GpOptions& correction_options) {
+  if (low.size() == 0) throw ComputeError("co-kriging has no low-fidelity rows");
+  InputScaling inputs = InputScaling::fit(stacked(low, high).x);
+  const OutputScaling output = OutputScaling::fit(high.y);
+  const Dataset scaled_low{inputs.apply(low.x), OutputScaling::fit(low.y).apply(low.y)};
+  const Dataset scaled_high{inputs.apply(high.x), output.apply(high.y)};
+  const auto [prior, warnings] = fit_joint_hyperparameters(scaled_low, scaled_high, low_options,
+                                                           correction_options, fixed_starts());
+  auto posterior = std::make_unique<CoKriging>(prior, JointRows(scaled_low, scaled_high));
+  const Observation& observation = posterior->observation();
+  return gaussian_fit(
+      std::make_unique<GaussianSurrogate>(std::move(inputs), output, std::move(posterior),
+                                          widening_for(high.size(), 2)),
+      observation, warnings, high.size());
+}
+
+double kriging_cost(const ProblemSize& size, std::string_view user, std::string_view cure) {
+  return checked_cost(size.high_rows, size.inputs, user, cure);
+}
+
+double cokriging_cost(const ProblemSize& size, std::string_view user, std::string_view cure) {
+  return 1.5 * checked_cost(size.low_rows + size.high_rows, size.inputs, user, cure) +
+         kriging_cost(size, user, cure);
+}
+
+Names scarcity_warnings(Index high_rows) {
+  if (high_rows > 3) return {};
+  return {
+      fmt::format("with {}, the error cannot be judged: do not trust the intervals, and add rows",
+                  count_of(high_rows, "high-fidelity row"))};
+}
+
+}  // namespace bifid

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string_view>
+
+#include "gp/gaussian_process.hpp"
+#include "methods/method.hpp"
+
+namespace bifid {
+
+/// The baselines `gp`, of the high-fidelity rows alone, and `cokriging`.
+Method gp_method();
+Method cokriging_method();
+
+/// A smooth and a rougher kernel with one length scale per input, under weak priors.
+GpOptions default_gp_options(Index rows, Index inputs);
+/// The same with a linear trend, for the difference between the fidelities.
+GpOptions default_correction_options(Index inputs);
+
+Fit fit_kriging(const Dataset& high, const GpOptions& options);
+Fit fit_cokriging(const Dataset& low, const Dataset& high, const GpOptions& low_options,
+                  const GpOptions& correction_options);
+
+/// Rough seconds. They throw InputError past most_gp_rows, naming `user` and ending with `cure`.
+double kriging_cost(const ProblemSize& size, std::string_view user, std::string_view cure);
+double cokriging_cost(const ProblemSize& size, std::string_view user, std::string_view cure);
+
+/// A line for the user where there are too few rows to judge the error by.
+Names scarcity_warnings(Index high_rows);
+
+}  // namespace bifid
