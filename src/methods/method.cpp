@@ -26,7 +26,7 @@ Names method_names() {
 
 std::span<const Method> all_methods() {
   static const std::vector<Method> methods = {
-      standard_method(), bftl1_method(),    bftl2_method(), mean_method(),
+      standard_method(), bftl1_method(),    bftl2_method(), bfwl_method(),      mean_method(),
       linear_method(),   low_only_method(), gp_method(),    cokriging_method(),
   };
   return methods;
