@@ -39,13 +39,14 @@ class Worker {
 
   void obey(Message message) {
     if (message.subject == Subject::context) {
-      rearm_stop();
+      if (std::exchange(told_to_stop_, false)) rearm_stop();
       context_ = std::move(message.bytes);
     } else if (message.subject == Subject::input) {
       executor_.start({std::exchange(context_, std::nullopt), std::move(message.bytes)});
       busy_ = true;
     } else if (message.subject == Subject::stop) {
-      if (busy_) request_stop();
+      told_to_stop_ = busy_;  // The report may have crossed this message.
+      if (told_to_stop_) request_stop();
     } else {
       dismissed_ = true;
     }
@@ -56,6 +57,7 @@ class Worker {
   std::optional<std::string> context_;  // until the first input of its job comes
   Clock::time_point last_message_ = Clock::now();
   bool busy_ = false;
+  bool told_to_stop_ = false;
   bool signal_forwarded_ = false;
   bool dismissed_ = false;
 };

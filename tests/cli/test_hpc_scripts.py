@@ -1,0 +1,79 @@
+"""The scripts of hpc/, with stand-ins for the package manager and for sbatch."""
+
+import os
+import subprocess
+
+import pytest
+from support.program import ROOT
+
+
+@pytest.fixture
+def script(tmp_path):
+    """Runs a script with the given commands replaced. Each stand-in echoes how it was called."""
+
+    def run(*command, status=0, **stand_ins):
+        for name, body in stand_ins.items():
+            path = tmp_path / name.replace("_", "-")
+            path.write_text(f'#!/bin/sh\necho {path.name} "$@" >> {tmp_path}/calls\n{body}\n')
+            path.chmod(0o755)
+        (tmp_path / "calls").touch()
+        result = subprocess.run(
+            [ROOT / "hpc" / command[0], *command[1:]],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "BIFID_BUILD": "build"},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+        )
+        assert result.returncode == status, result.stderr
+        return result.stderr, (tmp_path / "calls").read_text()
+
+    return run
+
+
+DEBIAN = {"dpkg_query": '[ "$4" = present ] && echo "ii "', "apt_get": ""}
+SUDO = '[ "$1" = -n ] || exec "$@"'
+
+
+def test_installed_packages_are_left_alone(script):
+    _, calls = script("setup.sh", "--install", "present", **DEBIAN)
+    assert "apt-get" not in calls
+
+
+@pytest.mark.parametrize("user", [0, 1000])
+def test_missing_packages_are_installed_as_root_or_through_sudo(script, user):
+    system = {**DEBIAN, "id": f"echo {user}", "sudo": SUDO}
+    _, calls = script("setup.sh", "--install", "present", "absent", **system)
+    assert calls.endswith(" install absent\n")
+    assert ("sudo" in calls) == (user != 0)
+
+
+def test_without_rights_or_libraries_setup_says_what_to_do(script):
+    system = {**DEBIAN, "id": "echo 1000", "sudo": "exit 1", "cmake": "exit 1"}
+    errors, calls = script("setup.sh", status=1, **system)
+    assert "as root, run: apt-get install g++ cmake" in errors
+    assert "module avail" in errors
+    assert "apt-get" not in calls
+
+
+def test_options_on_the_command_line_follow_those_of_the_site(script, tmp_path):
+    for name in ("a.ini", "b.ini"):
+        (tmp_path / name).touch()
+    _, calls = script("submit.sh", "--ntasks=3", "array", "out", "a.ini", "b.ini", sbatch="")
+    assert calls.endswith(f" --array=0-1 --ntasks=3 {ROOT}/hpc/array.sbatch out a.ini b.ini\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["qsub", "run"], 'no job script "qsub"'),
+        (["array", "out", "absent.ini"], "no file absent.ini"),
+        (["array", "out", "a.ini", "./a.ini"], "two experiments are named a.ini"),
+        (["array", "a.ini", "a.ini"], "name the folder"),
+    ],
+)
+def test_a_bad_submission_never_reaches_the_queue(script, tmp_path, arguments, message):
+    (tmp_path / "a.ini").touch()
+    errors, calls = script("submit.sh", *arguments, status=2, sbatch="")
+    assert message in errors
+    assert not calls
