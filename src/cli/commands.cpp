@@ -2,6 +2,8 @@
 
 namespace bifid {
 
-std::vector<Command> all_commands() { return {sample_command(), inspect_command()}; }
+std::vector<Command> all_commands() {
+  return {run_command(), summary_command(), sample_command(), inspect_command()};
+}
 
 }  // namespace bifid

@@ -10,6 +10,8 @@ namespace bifid {
 std::vector<Command> all_commands();
 
 // Each is defined in the file of its name.
+Command run_command();
+Command summary_command();
 Command sample_command();
 Command inspect_command();
 

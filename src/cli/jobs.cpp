@@ -6,12 +6,14 @@
 
 #include "cli/progress.hpp"
 #include "cli/simulate.hpp"
+#include "cli/study_job.hpp"
 #include "io/experiment_file.hpp"
 
 namespace bifid {
 
 TaskFunction make_job(std::string_view context) {
   static const std::map<std::string, TaskFunction (*)(const Record& context)> kinds = {
+      {"study", make_study_worker},
       {"simulate", simulation_job},
   };
   const Record job = Record::decode(context);
@@ -68,24 +70,6 @@ Settings load_settings(Schema schema, const std::filesystem::path& experiment,
   }
   if (!experiment.empty()) apply_experiment_file(experiment, settings);
   arguments.apply(settings);
-  return settings;
-}
-
-Record settings_to_record(const Settings& settings) {
-  Names keys;
-  Names values;
-  for (const auto& [key, value] : settings.given()) {
-    keys.push_back(key);
-    values.push_back(value);
-  }
-  return Record().set_names("keys", keys).set_names("values", values);
-}
-
-Settings settings_from_record(Schema schema, const Record& record) {
-  Settings settings(std::move(schema));
-  const Names keys = record.names("keys");
-  const Names values = record.names("values");
-  for (std::size_t i = 0; i < keys.size(); ++i) settings.set(keys[i], values.at(i));
   return settings;
 }
 

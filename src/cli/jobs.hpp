@@ -8,6 +8,7 @@
 #include "cli/command.hpp"
 #include "core/record.hpp"
 #include "core/settings.hpp"
+#include "core/transport.hpp"
 #include "parallel/journal.hpp"
 #include "parallel/world.hpp"
 
@@ -39,9 +40,5 @@ void apply_time_limit(const Settings& settings, World& world);
 /// The experiment file, unless the path is empty, and over it the command line.
 Settings load_settings(Schema schema, const std::filesystem::path& experiment,
                        const Arguments& arguments);
-
-/// Settings travel to the other ranks in a job's context.
-Record settings_to_record(const Settings& settings);
-Settings settings_from_record(Schema schema, const Record& record);
 
 }  // namespace bifid
