@@ -14,6 +14,14 @@ target_compile_options(bifid_options INTERFACE
 if(NOT BIFID_CPU STREQUAL "portable")
   target_compile_options(bifid_options INTERFACE -march=${BIFID_CPU})
 endif()
+if(BIFID_UNITY_BUILD)
+  # Most of a file's compile time goes into Eigen's and the standard templates, which a batch shares.
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+  # Further false alarms of GCC 12 in std::string, which the wider inlining brings out.
+  target_compile_options(bifid_options INTERFACE
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-array-bounds>)
+endif()
 if(BIFID_SANITIZE)
   target_compile_options(bifid_options INTERFACE
     -fsanitize=${BIFID_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
