@@ -8,6 +8,7 @@
 #include "cli/commands.hpp"
 #include "cli/jobs.hpp"
 #include "cli/simulate.hpp"
+#include "cli/study_job.hpp"
 #include "core/files.hpp"
 #include "io/table_reader.hpp"
 #include "io/table_writer.hpp"
@@ -15,7 +16,7 @@
 namespace bifid {
 namespace {
 
-/// The schema of `run`, so that one experiment file serves both commands.
+/// The keys that matter here. Those of `run` are accepted too, so that one file serves both.
 Schema sample_schema() {
   Schema schema = seed_schema();
   return schema += simulation_schema();
@@ -24,13 +25,13 @@ Schema sample_schema() {
 Settings sample_settings(const Arguments& arguments) {
   const std::string& source = arguments.operands.front();
   if (contains(model_names(), source)) {
-    return load_settings(sample_schema(), {}, arguments).set("data.model", source);
+    return load_settings(experiment_schema(), {}, arguments).set("data.model", source);
   }
   if (!std::filesystem::exists(source)) {
     throw InputError(fmt::format("\"{}\" is neither an experiment file nor one of the models {}{}",
                                  source, join(model_names()), did_you_mean(source, model_names())));
   }
-  return load_settings(sample_schema(), source, arguments);
+  return load_settings(experiment_schema(), source, arguments);
 }
 
 Fidelity chosen_fidelity(const Arguments& arguments) {
@@ -137,16 +138,16 @@ ExitStatus run_sample(const Arguments& arguments, World& world) {
 Command sample_command() {
   return {
       .name = "sample",
-      .summary = "Run a simulator at one fidelity and write a table",
+      .summary = "run a simulator at one fidelity and write a table",
       .usage = "MODEL|EXPERIMENT.ini --fidelity low|high (-n N | --at POINTS.csv) -o TABLE.csv",
       .operands = {"MODEL|EXPERIMENT.ini"},
-      .options = {{"fidelity", "low|high", "Which of the two to run", true},
-                  {"count,n", "N", "Run at N points drawn from the inputs' distributions"},
+      .options = {{"fidelity", "low|high", "which of the two to run", true},
+                  {"count,n", "N", "run at N points drawn from the inputs' distributions"},
                   {"at", "POINTS.csv",
-                   "Run at the points of this table; other columns are ignored"},
-                  {"seed", "N", "The seed of the points", false, "study.seed"},
-                  {"output,o", "TABLE.csv", "The table to write: inputs, then outputs", true},
-                  {"force", "", "Replace the table, and forget the runs of its journal"}},
+                   "run at the points of this table; other columns are ignored"},
+                  {"seed", "N", "the seed of the points", false, "study.seed"},
+                  {"output,o", "TABLE.csv", "the table to write: inputs, then outputs", true},
+                  {"force", "", "replace the table, and forget the runs of its journal"}},
       .examples = {"bifid sample beam --fidelity low -n 1000 -o low.csv",
                    "mpirun bifid sample beam --fidelity high --at points.csv -o high.csv",
                    "mpirun bifid sample solver.ini --fidelity high -n 64 --sample.design=sobol "

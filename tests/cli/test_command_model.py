@@ -97,7 +97,7 @@ def test_values_reach_the_solver_exactly_in_every_way(solver):
         ("echo mesh is inverted; exit 7", "exited with status 7"),
         ("ulimit -c 0; kill -SEGV $$", "signal 11"),
         ("exit 0", "wrote no results.csv"),
-        ("printf 'y\\nnan\\n' >results.csv; exit 0", "not a finite number"),
+        ("printf 'x,y\\n1,nan\\n' >results.csv; exit 0", "not a finite number"),
         ("printf 'y\\n1\\n2\\n' >results.csv; exit 0", "2 rows"),
         ("printf 'z\\n1\\n' >results.csv; exit 0", '"y"'),
         ("printf 'y\\nDIVERGED\\n' >results.csv; exit 0", "results.csv"),

@@ -3,6 +3,7 @@
 import csv
 
 import pytest
+from support.program import EXPERIMENTS
 
 BEAM = ("sample", "beam", "--fidelity", "low")
 
@@ -24,6 +25,11 @@ def test_writes_inputs_then_outputs_and_nothing_else(bifid):
     assert read(bifid.folder / "low.csv") == rows
     bifid(*BEAM, "-n", 20, "--inputs.q=uniform(1, 2)", "--seed", 1, "-o", "low.csv", "--force")
     assert read(bifid.folder / "low.csv") != rows
+
+
+def test_takes_the_experiment_file_of_a_study(bifid):
+    bifid("sample", EXPERIMENTS / "beam.ini", "--fidelity", "low", "-n", 3, "-o", "low.csv")
+    assert len(read(bifid.folder / "low.csv")) == 3
 
 
 @pytest.mark.parametrize("design", ["random", "lhs", "sobol"])
