@@ -21,11 +21,11 @@ bool is_blank_or_comment(std::string_view text) {
   return text.empty() || text.starts_with('#') || text.starts_with(';');
 }
 
-/// Cuts the text at the first of `marks` that follows a space and stands outside quotes.
-std::string_view without_ini_comment(std::string_view text, std::string_view marks) {
+/// Cuts the text at the first # or ; that follows a space and stands outside quotes.
+std::string_view without_ini_comment(std::string_view text) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     const bool after_space = i > 0 && (text[i - 1] == ' ' || text[i - 1] == '\t');
-    if (after_space && marks.find(text[i]) != std::string_view::npos) return text.substr(0, i);
+    if (after_space && (text[i] == '#' || text[i] == ';')) return text.substr(0, i);
     if (text[i] != '"' && !(text[i] == '\'' && after_space)) continue;
     const std::size_t close = text.find(text[i], i + 1);
     if (close != std::string_view::npos) i = close;
@@ -86,14 +86,13 @@ class IniParser {
       refuse(fmt::format("{} is already set on line {}; keep one of the two", excerpt(entry.key),
                          first->second));
     }
-    const bool for_shell = lower_case(entry.key).ends_with("command");
-    entry.value = read_value(line.substr(equals + 1), for_shell ? "#" : "#;");
+    entry.value = read_value(line.substr(equals + 1));
     return entry;
   }
 
-  std::string read_value(std::string_view rest, std::string_view comment_marks) {
+  std::string read_value(std::string_view rest) {
     if (!begins_with_quote(trim(rest))) {
-      return std::string(trim(without_ini_comment(rest, comment_marks)));
+      return std::string(trim(without_ini_comment(rest)));
     }
     const std::ptrdiff_t first_line = lines_.number();
     std::string text(rest.substr(rest.find_first_of("\"'")));
@@ -108,7 +107,7 @@ class IniParser {
       close = closing_quote(text, searched);
     }
     const std::string_view after = std::string_view(text).substr(close + 1);
-    const std::string_view tail = without_ini_comment(after, comment_marks);
+    const std::string_view tail = without_ini_comment(after);
     if (trim(tail).empty()) return unquote(text.substr(0, close + 1));
     if (lines_.number() > first_line) {
       lines_.refuse(first_line, "the quote that opens this value is not closed on its line");

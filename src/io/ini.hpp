@@ -17,9 +17,8 @@ struct IniEntry {
 
 /// The entries in the order of the file, which may have any encoding that LineReader knows.
 ///
-/// # and ; begin a comment at the start of a line or after a space, except within quotes; in the
-/// value of a name that ends in "command", ; belongs to the shell. A name or value that is quoted
-/// as a whole loses its quotes, and such a value may span lines.
+/// # and ; begin a comment at the start of a line or after a space, except within quotes. A name
+/// or value that is quoted as a whole loses its quotes, and such a value may span lines.
 ///
 /// Throws InputError, naming the file and the line, for bad syntax or a repeated key.
 std::vector<IniEntry> read_ini(const std::filesystem::path& path);

@@ -9,6 +9,8 @@
 #include "core/files.hpp"
 #include "core/stop.hpp"
 #include "io/quoting.hpp"
+#include "io/tables/cells.hpp"
+#include "io/tables/numbers.hpp"
 
 namespace bifid {
 namespace {
@@ -26,9 +28,10 @@ void append_number(double value, std::string& text) {
 
 std::string csv_field(std::string_view text) {
   const std::string guarded = guard_formula(text);
-  const bool like_a_number_or_comment = text.find_first_of("0123456789.#%!/") == 0;
+  const bool like_a_value_or_comment =
+      is_any_number(guarded) || is_missing_word(guarded, {}) || comment_of(guarded);
   const bool plain = text.find_first_of(",;|\"\t\r\n") == std::string_view::npos &&
-                     trim(text) == text && !like_a_number_or_comment;
+                     trim(text) == text && !like_a_value_or_comment;
   return plain ? guarded : enquote(guarded);
 }
 

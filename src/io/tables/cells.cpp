@@ -133,8 +133,9 @@ bool is_unit(std::string_view text) {
   constexpr std::string_view between_symbols = "/*^.-() 0123456789";
   std::string plain(text.substr(0, 40));
   for (const std::string_view sign : {"²", "³", "·"}) {
-    for (std::size_t at = 0; (at = plain.find(sign)) != nowhere;)
-      plain.replace(at, sign.size(), " ");
+    for (std::size_t at = 0; (at = plain.find(sign)) != nowhere;) {
+      std::fill_n(&plain[at], sign.size(), ' ');
+    }
   }
   std::size_t at = plain.find_first_not_of(between_symbols);
   if (at == nowhere) return false;

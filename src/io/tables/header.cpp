@@ -91,8 +91,9 @@ class HeaderSearch {
   }
 
   Layout run() {
-    std::optional<Heading> header = choose(plain_headings());
+    std::optional<Heading> header = choose(plain_headings(false));
     if (!header) header = choose(commented_headings());
+    if (!header) header = choose(plain_headings(true));
     if (!header) header = numbers_as_names();
     if (header) adopt(*header);
     for (const SurveyedLine& line : survey_.lines) {
@@ -139,14 +140,14 @@ class HeaderSearch {
     return std::nullopt;
   }
 
-  [[nodiscard]] std::vector<Heading> plain_headings() const {
+  /// A line wholly in brackets is more likely the units below a commented header.
+  [[nodiscard]] std::vector<Heading> plain_headings(bool also_bracketed) const {
     std::vector<Heading> headings;
     for (std::size_t i = 0; i < first_row_; ++i) {
       const SurveyedLine& line = survey_.lines[i];
       const auto found = heading(line.index, survey_.source[line.index].text);
       if (!found || survey_.is_row(line)) continue;
-      // Units in brackets cannot be the header, which is then in a comment.
-      if (count_words(found->words, is_bracketed) < filled_words(found->words)) {
+      if (also_bracketed || count_words(found->words, is_bracketed) < filled_words(found->words)) {
         headings.push_back(*found);
       }
     }
@@ -182,13 +183,15 @@ class HeaderSearch {
     return headings.back();
   }
 
-  /// Numbers are names if they alone are quoted, or are the 0, 1, 2 of a nameless pandas frame.
+  /// A first row is the header if it has text above numbers, is the only one in quotes, or is the
+  /// 0, 1, 2 of a nameless pandas frame.
   std::optional<Heading> numbers_as_names() {
     if (first_row_ + 1 >= survey_.lines.size()) return std::nullopt;
     const SurveyedLine& first = survey_.lines[first_row_];
     const Cells& next = survey_.lines[first_row_ + 1].cells;
     const Heading header{first.index, names_in(first.cells)};
     if (!fits(header.words)) return std::nullopt;
+    if (survey_.has_text_for_number(first)) return header;
     if (std::all_of(first.cells.begin(), first.cells.end(), is_quoted) &&
         std::none_of(next.begin(), next.end(), is_quoted)) {
       return header;
@@ -227,7 +230,9 @@ class HeaderSearch {
     Names words = names_in(split_cells(comment_of(text).value_or(text), survey_.delimiter));
     if (!are_units(words)) return;
     // Between blanks, a column without a unit leaves no cell, so the others cannot be placed.
-    if (survey_.delimiter == any_blanks && words.size() != layout_.width) words.clear();
+    const bool is_placed = survey_.delimiter == any_blanks ? words.size() == layout_.width
+                                                           : words.size() >= layout_.least_width;
+    if (!is_placed) words.clear();
     words.resize(layout_.width);
     layout_.units = words;
     layout_.units_line = line_number(index);

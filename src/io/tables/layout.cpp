@@ -18,9 +18,8 @@ struct Candidate {
 
 /// Whether a cell such as "1 2" shows that blanks delimit as well.
 bool holds_several_numbers(const SurveyedLine& line) {
-  for (std::size_t j = 0; j < line.cells.size(); ++j) {
-    if (line.kinds[j] != CellKind::text) continue;
-    const Cells parts = split_cells(line.cells[j], any_blanks);
+  for (const std::string_view cell : line.cells) {
+    const Cells parts = split_cells(cell, any_blanks);
     if (parts.size() > 1 && std::all_of(parts.begin(), parts.end(), is_any_number)) return true;
   }
   return false;
@@ -28,14 +27,17 @@ bool holds_several_numbers(const SurveyedLine& line) {
 
 Candidate candidate_of(const Survey& survey) {
   const Layout layout = layout_of(survey);
+  const bool may_be_blanks = survey.delimiter == '\t' || survey.delimiter == ',';
+  const bool names_several =
+      survey.delimiter == whole_line && join(layout.names).find(',') != std::string::npos;
   const auto is_in_order = [&](const SurveyedLine& line) {
     if (line.index < layout.first_row || line.count(CellKind::number) == 0) return true;
     return line.cells.size() >= layout.least_width && line.used_width() <= layout.width &&
-           !(survey.delimiter == '\t' && holds_several_numbers(line));
+           !(may_be_blanks && holds_several_numbers(line));
   };
-  return {
-      layout, survey.digits,
-      layout.fault.empty() && std::all_of(survey.lines.begin(), survey.lines.end(), is_in_order)};
+  return {layout, survey.digits,
+          layout.fault.empty() && !names_several &&
+              std::all_of(survey.lines.begin(), survey.lines.end(), is_in_order)};
 }
 
 /// Best first. Among equals a literal delimiter wins, since only it can mark an empty cell.
@@ -69,10 +71,7 @@ const Candidate& best_of(const std::vector<Candidate>& candidates) {
     }
   }
   for (const Candidate& candidate : candidates) {
-    const bool is_single = candidate.layout.delimiter == whole_line;
-    const bool explains_enough =
-        is_single ? candidate.digits == first.digits : 2 * candidate.digits > first.digits;
-    if (candidate.is_consistent && explains_enough) return candidate;
+    if (candidate.is_consistent && candidate.digits == first.digits) return candidate;
   }
   return first;
 }

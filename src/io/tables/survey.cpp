@@ -86,15 +86,20 @@ void Survey::find_numeric_columns() {
   }
 }
 
+bool Survey::has_text_for_number(const SurveyedLine& line) const {
+  for (std::size_t j = 0; j < std::min(width, line.cells.size()); ++j) {
+    if (numeric[j] && line.kinds[j] == CellKind::text) return true;
+  }
+  return false;
+}
+
 bool Survey::is_sure_row(const SurveyedLine& line) const {
   if (line.cells.size() != width || line.count(CellKind::number) == 0) return false;
   std::ptrdiff_t filled_less_empty = 0;
   for (std::size_t j = 0; j < width; ++j) {
-    if (!numeric[j]) continue;
-    if (line.kinds[j] == CellKind::text) return false;
-    filled_less_empty += line.kinds[j] == CellKind::empty ? -1 : 1;
+    if (numeric[j]) filled_less_empty += line.kinds[j] == CellKind::empty ? -1 : 1;
   }
-  return filled_less_empty > 0;
+  return filled_less_empty > 0 && !has_text_for_number(line);
 }
 
 bool Survey::is_row(const SurveyedLine& line) const {

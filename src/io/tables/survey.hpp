@@ -28,6 +28,7 @@ struct Survey {
 
   /// Whether the first filled cell in a column of numbers is no text.
   [[nodiscard]] bool is_row(const SurveyedLine& line) const;
+  [[nodiscard]] bool has_text_for_number(const SurveyedLine& line) const;
 
   const std::vector<TextLine>& source;
   char delimiter;

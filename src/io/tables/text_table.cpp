@@ -55,7 +55,7 @@ std::vector<TextLine> read_first_lines(LineReader& reader) {
 char take_declared_delimiter(std::vector<TextLine>& lines) {
   if (lines.empty()) return 0;
   const std::string first = is_quoted(lines[0].text) ? text_of(lines[0].text) : lines[0].text;
-  if (first.size() != 5 || !lower_case(first).starts_with("sep=")) return 0;
+  if (!contains({"sep=,", "sep=;", "sep=\t", "sep=|"}, lower_case(first))) return 0;
   lines.erase(lines.begin());
   return first.back();
 }
@@ -132,7 +132,8 @@ class RowReader {
     double* const row = &values_[start];
     odd_cells_.clear();
     for (std::size_t j = 0; j < cells_.size(); ++j) {
-      if (j >= layout_.width || !numbers_.read_plain(cells_[j], row[j])) odd_cells_.push_back(j);
+      const bool may_be_plain = j < layout_.width && static_cast<Index>(j) != label_column_;
+      if (!may_be_plain || !numbers_.read_plain(cells_[j], row[j])) odd_cells_.push_back(j);
     }
     if (!odd_cells_.empty() && is_left_out(line.number)) return values_.resize(start);
     check_width(line.number);
