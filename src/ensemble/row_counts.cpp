@@ -33,6 +33,12 @@ Index automatic_count(Index clear, Index available, Index most) {
   return std::max(std::min(2 * clear >= available ? clear : available, most), least_training_rows);
 }
 
+/// A control variate gives even standard training a use for them.
+bool reads_low_rows(const Entrant& entrant) {
+  return entrant.method->uses_low ||
+         (entrant.method->is_network && entrant.settings.number("train.control_variate") > 0);
+}
+
 Index rows_bought(const Settings& settings, Index low_rows) {
   if (settings.text("data.cost_ratio") == "auto") {
     throw InputError("study.equal_cost needs a number in data.cost_ratio, as measured costs vary");
@@ -45,14 +51,15 @@ void check_pools_suffice(const Entrant& entrant, const RowCounts& counts, const 
   if (counts.low > shape.low.rows) {
     throw InputError(fmt::format(
         "too few rows: the low-fidelity data has {}, but {} needs {} (data.n_low); lower that, or "
-        "add rows",
+        "add rows (for a simulator, with sample.low)",
         count_of(shape.low.rows, "row"), entrant.method->name, counts.low));
   }
   if (counts.high + counts.validation > shape.high.rows) {
     throw InputError(fmt::format(
         "too few rows: the high-fidelity data has {}, but {} needs {} to train (data.n_high) and "
         "{} "
-        "to validate (data.n_validation); lower these, or add rows",
+        "to validate (data.n_validation); lower these, or add rows (for a simulator, with "
+        "sample.high)",
         count_of(shape.high.rows, "row"), entrant.method->name, counts.high, counts.validation));
   }
 }
@@ -71,7 +78,7 @@ std::vector<RowCounts> resolve_row_counts(const std::vector<Entrant>& entrants,
     const Settings& settings = entrant.settings;
     RowCounts counts{given_count(settings, "data.n_low").value_or(low),
                      given_count(settings, "data.n_high").value_or(high), validation};
-    if (!entrant.method->uses_low) {
+    if (!reads_low_rows(entrant)) {
       if (settings.flag("study.equal_cost")) counts.high += rows_bought(settings, counts.low);
       counts.low = 0;
     }

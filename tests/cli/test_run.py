@@ -199,6 +199,12 @@ def test_equal_cost_gives_standard_training_the_rows_that_the_low_ones_would_buy
     assert float(lines["bfwl"]["difference_lower"]) < gap < float(lines["bfwl"]["difference_upper"])
 
 
+def test_a_control_variate_gives_standard_training_the_low_fidelity_rows(bifid):
+    bifid(*RUN, "--study.methods=standard", "--sweep.train.control_variate=0.5")
+    lines = [row for row in summary_rows(bifid) if row["method"] == "standard"]
+    assert {(row["value"], row["n_low"]) for row in lines} == {("", "0"), ("0.5", "56")}
+
+
 def test_the_search_takes_its_best_candidate_and_never_sees_high_fidelity_values(bifid):
     search = ["--search.enabled=true", "--search.widths=1,8", "--search.max_depth=3"]
     bifid(*RUN, *search)
