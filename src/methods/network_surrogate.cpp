@@ -1,11 +1,20 @@
 #include "methods/network_surrogate.hpp"
 
+#include <algorithm>
+
 #include "bifid/core/error.hpp"
 
 namespace bifid {
 
 Vector NetworkSurrogate::predict(const Matrix& points) const {
-  return output.restore(network.predict(inputs.apply(points)));
+  constexpr Index block = 2048;  // the scaled copy then stays in the cache
+  Vector result(points.rows());
+  for (Index first = 0; first < points.rows(); first += block) {
+    const Index count = std::min(block, points.rows() - first);
+    result.segment(first, count) =
+        output.restore(network.predict(inputs.apply(points.middleRows(first, count))));
+  }
+  return result;
 }
 
 Record NetworkSurrogate::save() const {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <numeric>
 
 #include "core/stop.hpp"
@@ -45,12 +46,12 @@ Examples::Examples(const PackedNetwork& network, const Dataset& rows)
 }
 
 Vector Batch::predict(const Matrix& points) {
-  Vector outputs(points.rows());
+  Vector result(points.rows());
   for_each_tile(points.rows(), [&](Index first, Index count) {
     forward_points(points, first, count, std::ssize(network_.hidden));
-    for (Index r = 0; r < count; ++r) outputs[first + r] = output(r);
+    std::copy_n(outputs(count).begin(), count, result.begin() + first);
   });
-  return outputs;
+  return result;
 }
 
 std::vector<Lanes> Batch::fixed_values(const Matrix& points) {
@@ -70,7 +71,8 @@ void Batch::residuals(const Examples& examples, Vector& result) {
   result.resize(examples.size());
   for_each_tile(examples.size(), [&](Index first, Index count) {
     forward_examples(examples, std::span(examples.all()).subspan(first, count));
-    for (Index r = 0; r < count; ++r) result[first + r] = output(r) - examples.target(first + r);
+    const Outputs tile = outputs(count);
+    for (Index r = 0; r < count; ++r) result[first + r] = tile[r] - examples.target(first + r);
   });
 }
 
@@ -79,9 +81,9 @@ void Batch::add_loss_gradient(const Examples& examples, std::span<const Index> r
   const float scale = 2 * factor / static_cast<float>(rows.size());
   for_each_tile(std::ssize(rows), [&](Index first, Index count) {
     forward_examples(examples, rows.subspan(first, count));
-    std::array<float, tile_rows> errors;
+    Outputs errors = outputs(count);
     for (Index r = 0; r < count; ++r) {
-      errors[r] = scale * (output(r) - examples.target(rows[first + r]));
+      errors[r] = scale * (errors[r] - examples.target(rows[first + r]));
     }
     add_gradient(std::span(errors).first(count), gradient.data());
   });
@@ -111,38 +113,49 @@ void Batch::forward_examples(const Examples& examples, std::span<const Index> ro
 
 void Batch::forward(const PackedLayer& layer, Index count) {
   const Lanes* parameters = network_.parameters.data();
+  const Index stride = rows_.stride();
   for (Index panel = 0; panel < layer.panels; ++panel) {
+    // Whole blocks: rows past the count hold old values, and their results are not used.
     for (Index first = 0; first < count; first += block) {
-      const auto multiply = [&](const Panels& matrix, Lanes start) {
-        Sums sums;
-        sums.fill(start);
-        add_products(sums, matrix.inputs, floats(rows_[first].values + matrix.source),
-                     rows_.stride() * lane_count, 1, parameters + matrix.at(panel), 1);
-        return sums;
+      const Lanes* values = rows_[first].values;
+      const auto add_product = [&](Sums& sums, const Panels& matrix) {
+        add_products(sums, matrix.inputs, floats(values + matrix.source), stride * lane_count, 1,
+                     parameters + matrix.at(panel), 1);
       };
-      const Lanes biases = parameters[layer.weights.at(panel) + layer.weights.inputs];
-      const Sums affine = multiply(layer.weights, biases);
-      const bool is_projected = layer.projection.inputs > 0;
-      Sums projected;
-      if (is_projected) projected = multiply(layer.projection, Lanes{});
-      for (Index k = 0; k < std::min<Index>(block, count - first); ++k) {
-        const RowState row = rows_[first + k];
-        const Lanes skip =
-            is_projected ? projected[k] : row.values[layer.projection.source + panel];
-        finish_panel(layer, panel, affine[k], skip, row);
+      Sums skips{};
+      if (layer.projection.inputs > 0) {
+        add_product(skips, layer.projection);
+      } else if (layer.has_skip) {
+        for (int k = 0; k < block; ++k)
+          skips[k] = values[k * stride + layer.projection.source + panel];
       }
+      Sums affine;
+      affine.fill(parameters[layer.weights.at(panel) + layer.weights.inputs]);
+      add_product(affine, layer.weights);
+#pragma GCC unroll 8
+      for (int k = 0; k < block; ++k)
+        finish_panel(layer, panel, affine[k], skips[k], rows_[first + k]);
     }
   }
 }
 
-float Batch::output(Index row) {
+Batch::Outputs Batch::outputs(Index count) {
   const PackedLayer& last = network_.hidden.back();
-  const Lanes* values = rows_[row].values + last.at;
-  Lanes sum = network_.parameters[network_.output_bias];
-  for (Index panel = 0; panel < last.panels; ++panel) {
-    sum += network_.parameters[network_.output_weights + panel] * values[panel];
+  const Lanes* weights = network_.parameters.data() + network_.output_weights;
+  Outputs result;
+  for (Index first = 0; first < count; first += lane_count) {
+    Lanes sums[lane_count];
+    std::fill_n(sums, lane_count, network_.parameters[network_.output_bias]);
+    for (Index panel = 0; panel < last.panels; ++panel) {
+#pragma GCC unroll 16
+      for (int k = 0; k < lane_count; ++k) {
+        sums[k] += weights[panel] * rows_[first + k].values[last.at + panel];
+      }
+    }
+    const Lanes group = totals(sums);
+    std::memcpy(&result[first], &group, sizeof group);
   }
-  return total(sum)[0];
+  return result;
 }
 
 void Batch::add_gradient(std::span<const float> output_errors, Lanes* gradient) {

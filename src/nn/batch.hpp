@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -54,10 +55,12 @@ class Batch {
   void add_output_gradient(const Examples& examples, Index row, std::vector<Lanes>& gradient);
 
  private:
+  using Outputs = std::array<float, tile_rows>;
+
   void forward_points(const Matrix& points, Index first, Index count, Index layers);
   void forward_examples(const Examples& examples, std::span<const Index> rows);
   void forward(const PackedLayer& layer, Index count);
-  float output(Index row);
+  Outputs outputs(Index count);
   /// Of the tile's first rows, given dJ/d(output) of each.
   void add_gradient(std::span<const float> output_errors, Lanes* gradient);
   void add_outer_products(const Panels& matrix, Index panel, const Lanes* errors, Index count,

@@ -134,7 +134,7 @@ class BatchDescent : public Descent<UpdateRule> {
         this->rule_.next(this->rates_.next() * factors / static_cast<double>(rows_.size()));
     PackedNetwork& network = this->job_.network;
     for (Index k = network.trained_start; k <= network.output_bias; ++k) {
-      network.parameters[k] = step(k, network.parameters[k], gradient_[k]);
+      step(network.parameters.data(), k, std::array{gradient_[k]});
       gradient_[k] = Lanes{};
     }
   }

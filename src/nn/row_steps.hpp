@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <utility>
 
 #include "core/stop.hpp"
@@ -23,7 +24,7 @@ class RowSteps {
     RowState spare = rows_[1];
     Index row = random.below(examples_.size());
     examples_.load(row, state);
-    const auto keep = [](Index, Lanes value, Lanes) { return value; };
+    const auto keep = [](Lanes*, Index, auto) {};
     Lanes output = sweep(keep, Lanes{}, spare, state);
 
     for (Index left = steps - 1; left >= 0; --left) {
@@ -49,11 +50,14 @@ class RowSteps {
     Lanes* parameters = network_.parameters.data();
     const float* done_inputs = floats(done.values + matrix.source);
     const float* next_inputs = floats(next.values + matrix.source);
-    for (Index i = 0; i < inputs; ++i) {
-      const Lanes weights = step(start + i, parameters[start + i], error * done_inputs[i]);
-      parameters[start + i] = weights;
-      sum += weights * next_inputs[i];
-    }
+    const auto sweep_block = [&]<int... k>(Index i, std::integer_sequence<int, k...>) {
+      const std::array factors{next_inputs[i + k]...};
+      step(parameters, start + i, std::array{error * done_inputs[i + k]...});
+      ((sum += parameters[start + i + k] * factors[k]), ...);
+    };
+    Index i = 0;
+    for (; i + 4 <= inputs; i += 4) sweep_block(i, std::make_integer_sequence<int, 4>{});
+    for (; i < inputs; ++i) sweep_block(i, std::make_integer_sequence<int, 1>{});
     return sum;
   }
 
@@ -63,7 +67,8 @@ class RowSteps {
                                      const RowState& next) {
     Lanes* parameters = network_.parameters.data();
     const auto update = [&](Index place, Lanes gradient) {
-      return parameters[place] = step(place, parameters[place], gradient);
+      step(parameters, place, std::array{gradient});
+      return parameters[place];
     };
     for (const PackedLayer& layer : std::span(network_.hidden).subspan(network_.frozen)) {
       for (Index panel = 0; panel < layer.panels; ++panel) {

@@ -1,8 +1,10 @@
 #pragma once
 
-// A rule's next(rate) gives the step: a function from a vector's place, value and gradient to its
-// new value. Weight decay adds decay * value to the gradient, as in PyTorch.
+// A rule's next(rate) gives the step: step(parameters, place, gradients) updates as many vectors
+// from that place on as it is given gradients. Weight decay adds decay * value to the gradient, as
+// in PyTorch.
 
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -12,13 +14,22 @@ namespace bifid {
 
 class Sgd {
  public:
+  struct Step {
+    float rate;
+    float decay;
+
+    template <std::size_t count>
+    void operator()(Lanes* parameters, Index place, std::array<Lanes, count> gradients) const {
+      for (const Lanes gradient : gradients) {
+        parameters[place] -= rate * (gradient + decay * parameters[place]);
+        ++place;
+      }
+    }
+  };
+
   explicit Sgd(double weight_decay) : decay_(static_cast<float>(weight_decay)) {}
 
-  auto next(double rate) const {
-    return [rate = static_cast<float>(rate), decay = decay_](Index, Lanes value, Lanes gradient) {
-      return value - rate * (gradient + decay * value);
-    };
-  }
+  [[nodiscard]] Step next(double rate) const { return {static_cast<float>(rate), decay_}; }
 
  private:
   float decay_;
@@ -39,12 +50,29 @@ class Adam {
     Lanes offset;
     Lanes decay;
 
-    [[gnu::always_inline]] Lanes operator()(Index place, Lanes value, Lanes gradient) const {
-      gradient += decay * value;
-      const Lanes first = static_cast<float>(b_m) * moments[place].first + gradient;
-      const Lanes second = static_cast<float>(b_v) * moments[place].second + gradient * gradient;
-      moments[place] = {first, second};
-      return value - rate * (first / scaled_root_plus(second, offset));
+    /// One vector's update is a long chain, so several go through each stage together.
+    template <std::size_t count>
+    [[gnu::always_inline]] void operator()(Lanes* parameters, Index place,
+                                           std::array<Lanes, count> gradients) const {
+      Lanes* values = parameters + place;
+      std::array<Moments, count> now;
+      std::array<Lanes, count> updated;
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < count; ++k) {
+        updated[k] = values[k];
+        const Lanes gradient = gradients[k] + decay * updated[k];
+        Moments& stored = (moments + place)[k];
+        now[k].first = static_cast<float>(b_m) * stored.first + gradient;
+        now[k].second = static_cast<float>(b_v) * stored.second + gradient * gradient;
+        stored.first = now[k].first;
+        stored.second = now[k].second;
+      }
+#pragma GCC unroll 4
+      for (Moments& moment : now) moment.second = scaled_root_plus(moment.second, offset);
+#pragma GCC unroll 4
+      for (std::size_t k = 0; k < count; ++k) {
+        values[k] = updated[k] - rate * (now[k].first / now[k].second);
+      }
     }
   };
 
