@@ -7,7 +7,7 @@ program=${program:-bifid}
 
 warned=false    # that the time limit is near
 cancelled=false # by scancel, preemption or the time limit itself
-trap 'warned=true; [[ -z ${launcher_id:-} ]] || kill -USR1 "$launcher_id"' USR1
+trap 'warned=true; [[ -z ${launcher_id:-} ]] || kill -USR1 "$launcher_id" 2>/dev/null' USR1
 trap 'cancelled=true' TERM # Slurm signals the ranks itself; the script waits while they publish.
 
 # launch srun|mpirun ARGUMENT... runs bifid on every rank of the job, and returns its status.

@@ -23,13 +23,14 @@ output_in() {
 launch "$launcher" "$@"
 status=$?
 if $cancelled; then exit "$status"; fi
-case $status in
-  0 | 2 | 3) exit "$status" ;;
-  75) ;;
-  *) # A signalled launcher may hide the status, so ask the file.
-    $warned || exit "$status"
-    if "$program" summary "$(output_in "$@")" --check >/dev/null; then exit 0; fi
-    ;;
+
+# The launcher's status is not enough: a signalled one may hide the program's, and srun returns 0
+# when a node fails to start the ranks. So ask the file too; 75 is incomplete.
+"$program" summary "$(output_in "$@")" --check >/dev/null 2>&1
+case $status:$? in
+  75:* | 0:75) ;;
+  [023]:*) exit "$status" ;;
+  *) $warned || exit "$status" ;;
 esac
 
 if ((${SLURM_RESTART_COUNT:-0} >= most_restarts)); then

@@ -18,6 +18,7 @@ BEAM = str(ROOT / "experiments/beam.ini")
 
 # One fit for each member, of a single step, so that nearly all of the cost is overhead.
 TINY_FITS = [
+    "--sample.high=20",
     "--data.n_low=10",
     "--data.n_high=6",
     "--data.n_validation=4",

@@ -1,4 +1,4 @@
-"""The scripts of hpc/, with stand-ins for the package manager and for sbatch."""
+"""The scripts of hpc/, with stand-ins for the package manager and for Slurm."""
 
 import os
 import subprocess
@@ -9,7 +9,13 @@ from support.program import ROOT
 
 @pytest.fixture
 def script(tmp_path):
-    """Runs a script with the given commands replaced. Each stand-in echoes how it was called."""
+    """Runs a script with the given commands replaced. Each stand-in records how it was called."""
+    environment = os.environ | {
+        "PATH": f"{tmp_path}:{os.environ['PATH']}",
+        "BIFID_BUILD": "build",
+        "BIFID_HPC": str(ROOT / "hpc"),
+        "BIFID_PROGRAM": "bifid",
+    }
 
     def run(*command, status=0, **stand_ins):
         for name, body in stand_ins.items():
@@ -18,9 +24,9 @@ def script(tmp_path):
             path.chmod(0o755)
         (tmp_path / "calls").touch()
         result = subprocess.run(
-            [ROOT / "hpc" / command[0], *command[1:]],
+            ["bash", ROOT / "hpc" / command[0], *command[1:]],
             cwd=tmp_path,
-            env=os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}", "BIFID_BUILD": "build"},
+            env=environment,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -77,3 +83,25 @@ def test_a_bad_submission_never_reaches_the_queue(script, tmp_path, arguments, m
     errors, calls = script("submit.sh", *arguments, status=2, sbatch="")
     assert message in errors
     assert not calls
+
+
+WARNED = "trap '' USR1; kill -USR1 $PPID; "
+
+
+@pytest.mark.parametrize(
+    ("srun", "check", "status", "requeued"),
+    [
+        ("exit 0", 0, 0, False),
+        ("exit 3", 0, 3, False),
+        ("exit 1", 75, 1, False),
+        ("exit 75", 75, 0, True),
+        ("exit 0", 75, 0, True),
+        (WARNED + "exit 1", 75, 0, True),
+        ("kill -TERM $PPID; exit 75", 75, 75, False),
+    ],
+)
+def test_requeue_asks_both_the_launcher_and_the_file(script, srun, check, status, requeued):
+    system = {"srun": srun, "bifid": f"exit {check}", "scontrol": ""}
+    _, calls = script("requeue.sbatch", "run", "--output=a.h5", status=status, **system)
+    assert ("scontrol requeue" in calls) == requeued
+    assert status == 75 or "bifid summary a.h5 --check" in calls

@@ -29,7 +29,8 @@ class HostedProgram(Program):
         self.host = host
 
     def command(self, *arguments, ranks=None):
-        return [*self.host.enter(self.folder), *super().command(*arguments, ranks=ranks)]
+        command = super().command(*arguments, ranks=ranks)
+        return [*self.host.enter(self.folder), "OMPI_MCA_oob_tcp_if_include=lo", *command]
 
 
 @contextmanager
@@ -40,6 +41,6 @@ def private_host(name):
         if holder.stdout.readline() != b"ready\n":
             (pytest.fail if os.environ.get("CI") else pytest.skip)("cannot make a namespace")
         host = Host(holder.pid)
-        # Slurm and Open MPI both want an address beside 127.0.0.1.
+        # Slurm wants an address beside 127.0.0.1.
         host.shell(f"hostname {name}; ip link set lo up; ip address add 127.0.0.2/8 dev lo")
         yield host

@@ -38,6 +38,7 @@ PartitionName=all Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 class Slurm:
     def __init__(self, host, folder):
         self.host = host
+        self.spool = folder / "spool"
         self.environment = {
             **{name: value for name, value in os.environ.items() if not name.startswith("SLURM")},
             "SLURM_CONF": str(folder / "slurm.conf"),
@@ -69,6 +70,10 @@ class Slurm:
         """Returns the exit code and the signal of each of its jobs."""
         wait_until(lambda: not self("squeue", "--noheader", "--jobs", job).stdout, pause=0.2)
         return self.field(job, "ExitCode")
+
+    def await_steps_gone(self):
+        """A job that restarts sooner finds the sockets of its last step in the way."""
+        wait_until(lambda: not any(self.spool.glob("stepd.*")))
 
     def cancel_all(self):
         self("scancel", "--user=root")

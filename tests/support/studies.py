@@ -12,6 +12,8 @@ SMALL_BEAM = [
     EXPERIMENTS / "beam.ini",
     "--study.initializations=3",
     "--study.replications=3",
+    "--sample.low=60",
+    "--sample.high=10",
     "--data.n_low=40",
     "--data.n_high=6",
     "--data.n_validation=4",
@@ -25,6 +27,8 @@ model = command
 n_low = 10
 n_high = 5
 n_validation = 5
+[sample]
+low = 15
 [inputs]
 x = uniform(0, 1)
 [command]
