@@ -13,3 +13,16 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(bifid ${cli_sources})
 target_link_libraries(bifid PRIVATE bifid_cpu_check bifid_io bifid_parallel Boost::program_options)
 set_target_properties(bifid PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+# libbifid, the public library. Its headers need none of the rooms' dependencies or flags.
+file(GLOB library_sources CONFIGURE_DEPENDS library/*.cpp)
+set(library_exports "${CMAKE_CURRENT_SOURCE_DIR}/library/exports.map")
+add_library(bifid_library SHARED ${library_sources})
+add_library(bifid::bifid ALIAS bifid_library)
+target_link_libraries(bifid_library PRIVATE bifid_io)
+target_compile_features(bifid_library PUBLIC cxx_std_17)
+target_include_directories(bifid_library PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+target_link_options(bifid_library PRIVATE "LINKER:--version-script=${library_exports}")
+set_target_properties(bifid_library PROPERTIES
+  OUTPUT_NAME bifid EXPORT_NAME bifid VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+  CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON LINK_DEPENDS "${library_exports}")

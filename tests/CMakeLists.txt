@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 # One test program per room, from tests/ROOM/*_test.cpp.
-foreach(room core nn gp methods uq models ensemble parallel io)
+foreach(room core nn gp methods uq models ensemble parallel io library)
   file(GLOB sources CONFIGURE_DEPENDS ${room}/*_test.cpp)
   if(NOT sources)
     continue()

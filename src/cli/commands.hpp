@@ -14,5 +14,9 @@ Command run_command();
 Command summary_command();
 Command sample_command();
 Command inspect_command();
+Command fit_command();
+Command predict_command();
+Command propagate_command();
+Command suggest_command();
 
 }  // namespace bifid

@@ -7,6 +7,8 @@
 #include "cli/progress.hpp"
 #include "cli/simulate.hpp"
 #include "cli/study_job.hpp"
+#include "cli/surrogate_jobs.hpp"
+#include "ensemble/seed.hpp"
 #include "io/experiment_file.hpp"
 
 namespace bifid {
@@ -15,6 +17,8 @@ TaskFunction make_job(std::string_view context) {
   static const std::map<std::string, TaskFunction (*)(const Record& context)> kinds = {
       {"study", make_study_worker},
       {"simulate", simulation_job},
+      {"fit", fit_job},
+      {"propagate", propagate_job},
   };
   const Record job = Record::decode(context);
   return kinds.at(job.text("kind"))(job.child("context"));
@@ -47,8 +51,7 @@ std::filesystem::path journal_path(const std::filesystem::path& output) {
 
 Schema seed_schema() {
   return {{
-      {"study.seed", "0", rules::integer(0, std::numeric_limits<long long>::max()),
-       "Every random stream derives from this"},
+      seed_setting(),
       {"run.time_limit", "0", rules::non_negative(),
        "Seconds after which the run stops cleanly; 0 for no limit"},
   }};

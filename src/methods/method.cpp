@@ -8,6 +8,7 @@
 #include "methods/gaussian_surrogate.hpp"
 #include "methods/kriging.hpp"
 #include "methods/linear.hpp"
+#include "methods/member_average.hpp"
 #include "methods/network_methods.hpp"
 #include "methods/network_settings.hpp"
 #include "methods/network_surrogate.hpp"
@@ -50,6 +51,7 @@ Schema method_schema() {
 
 std::unique_ptr<Surrogate> load_surrogate(const Record& record) {
   const std::string& kind = record.text("kind");
+  if (kind == "members") return load_member_average(record);
   if (kind == "linear") return load_linear(record);
   if (kind == "gaussian") return load_gaussian(record);
   if (kind == "network") return load_network(record);

@@ -1,0 +1,67 @@
+#include "ensemble/fitted_model.hpp"
+
+#include <fmt/format.h>
+
+#include "core/bytes.hpp"
+#include "core/stop.hpp"
+#include "methods/method.hpp"
+
+namespace bifid {
+
+Band FittedOutput::predict(const Matrix& points) const {
+  throw_if_stopped();
+  const auto known = points.array().isFinite().eval();
+  const Matrix filled = known.select(points, 0);
+  std::optional<Band> band = surrogate->band(filled);
+  if (!band) band = Band{surrogate->predict(filled), {}, {}, {}};
+  for (Vector* column : {&band->mean, &band->deviation, &band->lower, &band->upper}) {
+    if (column->size() > 0) *column = known.rowwise().all().select(*column, not_a_number);
+  }
+  return std::move(*band);
+}
+
+Matrix FittedModel::training_inputs() const {
+  return find_method(method).uses_low ? all_inputs(data) : data.high.x;
+}
+
+Matrix all_inputs(const Pools& data) {
+  Matrix both(data.high.size() + data.low.size(), data.high.x.cols());
+  both << data.high.x, data.low.x;
+  return both;
+}
+
+FittedModel FittedModel::select(const Rows& chosen) const {
+  FittedModel part = *this;
+  part.data.low.y = data.low.y(Eigen::all, chosen);
+  part.data.high.y = data.high.y(Eigen::all, chosen);
+  part.data.outputs.clear();
+  part.outputs.clear();
+  for (const Index k : chosen) {
+    part.data.outputs.push_back(data.outputs[k]);
+    part.outputs.push_back(outputs[k]);
+  }
+  return part;
+}
+
+std::string data_checksum(const Pools& data) {
+  return fmt::format("{:08x}", checksum(pools_to_record(data).encode()));
+}
+
+Record pools_to_record(const Pools& data) {
+  return Record()
+      .set_names("inputs", data.inputs)
+      .set_names("outputs", data.outputs)
+      .set("low_x", data.low.x)
+      .set("low_y", data.low.y)
+      .set("high_x", data.high.x)
+      .set("high_y", data.high.y);
+}
+
+Pools pools_from_record(const Record& record) {
+  return {record.names("inputs"),
+          record.names("outputs"),
+          {record.matrix("low_x"), record.matrix("low_y")},
+          {record.matrix("high_x"), record.matrix("high_y")}};
+}
+
+}  // namespace bifid
