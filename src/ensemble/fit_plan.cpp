@@ -68,7 +68,7 @@ Validation validate(const Band& held_out, const Pools& data, Index output, const
 Schema fit_schema() {
   Schema methods = method_schema();
   Schema schema{{
-      {"fit.method", "auto", rules::one_of(methods.methods), "The method"},
+      {"fit.method", "auto", rules::text(), fmt::format("One of {}", join(methods.methods))},
       {"fit.architecture", "fnn", rules::one_of(methods.architectures),
        "The architecture of a network method"},
       {"fit.members", "1", rules::integer(1, 10'000),

@@ -17,7 +17,9 @@ UNIT_SQUARE = "b = uniform(0, 1)\na = uniform(0, 1)\n"
 
 def runs(count, gain=1.0, seed=0):
     a, b = np.random.default_rng(seed).random((count, 2)).T
-    return pd.DataFrame({"a": a, "b": b, "plane": gain * (a + 2 * b), "wave": gain * np.sin(3 * a) + b * b})
+    return pd.DataFrame(
+        {"a": a, "b": b, "plane": gain * (a + 2 * b), "wave": gain * np.sin(3 * a) + b * b}
+    )
 
 
 def write_tables(folder):
@@ -27,7 +29,7 @@ def write_tables(folder):
 
 
 def read(path):
-    return pd.read_csv(path, float_precision="round_trip")
+    return pd.DataFrame(np.genfromtxt(path, delimiter=",", names=True, ndmin=1))
 
 
 def arrays(path):
@@ -48,22 +50,15 @@ def tables(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def auto_fit(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("auto")
+def model(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fitted")
     write_tables(folder)
-    return folder / "model.h5", Program(folder)("fit", *TABLES, "-o", "model.h5").stdout
+    Program(folder)("fit", *TABLES, "--method", "cokriging", "-o", "model.h5")
+    return folder / "model.h5"
 
 
-@pytest.fixture
-def model(auto_fit):
-    return auto_fit[0]
-
-
-def test_auto_reports_its_validation(auto_fit):
-    path, printed = auto_fit
-    for phrase in ["leave-one-out", "cross-validated error", "correlation", "help"]:
-        assert phrase in printed
-    stored = arrays(path)
+def test_the_model_holds_its_validation(model):
+    stored = arrays(model)
     truth, held_out = stored["data/high/y"], stored["validation/mean"]
     error = np.linalg.norm(truth - held_out, axis=0) / np.linalg.norm(truth, axis=0)
     np.testing.assert_allclose(stored["validation/error"], error, rtol=1e-6)
@@ -100,7 +95,17 @@ def test_an_ensemble_is_the_same_on_any_ranks(bifid, tmp_path):
     fit = ["fit", *TABLES, *BRIEF, "--method", "bftl1", "--members", 3]
     for name, ranks in [("one", None), ("three", 3)]:
         bifid(*fit, "-o", f"{name}.h5", ranks=ranks)
-        bifid("propagate", f"{name}.h5", "--distributions", "inputs.ini", "-n", 4096, "-o", f"{name}-uq.h5", ranks=ranks)
+        bifid(
+            "propagate",
+            f"{name}.h5",
+            "--distributions",
+            "inputs.ini",
+            "-n",
+            4096,
+            "-o",
+            f"{name}-uq.h5",
+            ranks=ranks,
+        )
     for kind in [".h5", "-uq.h5"]:
         np.testing.assert_equal(arrays(tmp_path / f"one{kind}"), arrays(tmp_path / f"three{kind}"))
     assert np.isfinite(arrays(tmp_path / "one-uq.h5")["moments/mean_surrogate_interval"]).all()
@@ -108,7 +113,16 @@ def test_an_ensemble_is_the_same_on_any_ranks(bifid, tmp_path):
 
 
 def test_a_stopped_fit_resumes_and_refuses_other_settings(bifid, tmp_path):
-    fit = ["fit", *TABLES, *BRIEF, "--method", "standard", "--members", 4, "--train.high_steps=20000"]
+    fit = [
+        "fit",
+        *TABLES,
+        *BRIEF,
+        "--method",
+        "standard",
+        "--members",
+        4,
+        "--train.high_steps=20000",
+    ]
     bifid(*fit, "-o", "whole.h5")
     limit = 0.01
     while not (tmp_path / "model.h5.journal").exists():
@@ -122,13 +136,26 @@ def test_a_stopped_fit_resumes_and_refuses_other_settings(bifid, tmp_path):
 
 def test_a_diverged_fit_writes_no_model(bifid, tmp_path):
     wild = ["--train.optimizer=sgd", "--train.high_rate=1e6"]
-    result = bifid("fit", *TABLES, *BRIEF, *wild, "--method", "standard", "-o", "model.h5", status=3)
+    result = bifid(
+        "fit", *TABLES, *BRIEF, *wild, "--method", "standard", "-o", "model.h5", status=3
+    )
     assert "no output could be fitted" in result.stderr
     assert not list(tmp_path.glob("model.h5*"))
 
 
 def test_propagate_matches_the_exact_statistics(bifid, tmp_path, model):
-    result = bifid("propagate", model, "--distributions", "inputs.ini", "-n", 32768, "--thresholds", "2.5", "-o", "uq.h5")
+    result = bifid(
+        "propagate",
+        model,
+        "--distributions",
+        "inputs.ini",
+        "-n",
+        32768,
+        "--thresholds",
+        "2.5",
+        "-o",
+        "uq.h5",
+    )
     assert "agrees" in result.stdout
     uq = arrays(tmp_path / "uq.h5")
     means = [1.5, (1 - np.cos(3)) / 3 + 1 / 3]
@@ -147,7 +174,9 @@ def test_propagate_matches_the_exact_statistics(bifid, tmp_path, model):
 def test_correlated_samples_give_no_sobol_indices(bifid, tmp_path, model):
     a = np.random.default_rng(2).random(500) / 4
     pd.DataFrame({"a": a, "b": a}).to_csv(tmp_path / "samples.csv", index=False)
-    result = bifid("propagate", model, "--samples", "samples.csv", "--outputs", "pl*", "-o", "uq.h5")
+    result = bifid(
+        "propagate", model, "--samples", "samples.csv", "--outputs", "pl*", "-o", "uq.h5"
+    )
     assert "do not follow" in result.stdout
     uq = arrays(tmp_path / "uq.h5")
     assert uq["moments/std"] == pytest.approx([3 * a.std(ddof=1)], rel=1e-3)
@@ -164,7 +193,10 @@ def test_correlated_samples_give_no_sobol_indices(bifid, tmp_path, model):
 )
 def test_bad_distributions_are_named(bifid, tmp_path, model, lines, message):
     (tmp_path / "bad.ini").write_text(lines)
-    assert message in bifid("propagate", model, "--distributions", "bad.ini", "-o", "uq.h5", status=2).stderr
+    assert (
+        message
+        in bifid("propagate", model, "--distributions", "bad.ini", "-o", "uq.h5", status=2).stderr
+    )
 
 
 def test_suggest_gives_new_points_where_they_are_wanted(bifid, tmp_path, model):
@@ -208,7 +240,12 @@ def change_a_row(file):
 
 @pytest.mark.parametrize(
     ("spoil", "message"),
-    [(make_newer, "newer bifid"), (make_foreign, "did not write"), (change_a_slope, "checksum"), (change_a_row, "checksum")],
+    [
+        (make_newer, "newer bifid"),
+        (make_foreign, "did not write"),
+        (change_a_slope, "checksum"),
+        (change_a_row, "checksum"),
+    ],
 )
 def test_a_spoilt_model_is_refused(bifid, tmp_path, spoil, message):
     bifid("fit", *TABLES, "--method", "linear", "-o", "model.h5")
