@@ -9,6 +9,7 @@
 #include "cli/surrogate_jobs.hpp"
 #include "cli/text_table.hpp"
 #include "core/files.hpp"
+#include "core/transport.hpp"
 #include "ensemble/fit_plan.hpp"
 #include "io/experiment_file.hpp"
 #include "io/model_file.hpp"

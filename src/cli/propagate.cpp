@@ -9,6 +9,7 @@
 #include "cli/propagation_text.hpp"
 #include "cli/surrogate_jobs.hpp"
 #include "core/stop.hpp"
+#include "core/transport.hpp"
 #include "io/experiment_file.hpp"
 #include "io/inputs_file.hpp"
 #include "io/model_file.hpp"

@@ -1,9 +1,7 @@
 #include "ensemble/fitted_model.hpp"
 
-#include <fmt/format.h>
-
-#include "core/bytes.hpp"
 #include "core/stop.hpp"
+#include "core/transport.hpp"
 #include "methods/method.hpp"
 
 namespace bifid {
@@ -44,24 +42,7 @@ FittedModel FittedModel::select(const Rows& chosen) const {
 }
 
 std::string data_checksum(const Pools& data) {
-  return fmt::format("{:08x}", checksum(pools_to_record(data).encode()));
-}
-
-Record pools_to_record(const Pools& data) {
-  return Record()
-      .set_names("inputs", data.inputs)
-      .set_names("outputs", data.outputs)
-      .set("low_x", data.low.x)
-      .set("low_y", data.low.y)
-      .set("high_x", data.high.x)
-      .set("high_y", data.high.y);
-}
-
-Pools pools_from_record(const Record& record) {
-  return {record.names("inputs"),
-          record.names("outputs"),
-          {record.matrix("low_x"), record.matrix("low_y")},
-          {record.matrix("high_x"), record.matrix("high_y")}};
+  return checksum_of(data.low) + checksum_of(data.high);
 }
 
 }  // namespace bifid

@@ -48,10 +48,7 @@ struct FittedModel {
 /// The inputs of both fidelities, [row, input].
 Matrix all_inputs(const Pools& data);
 
-/// Changes with any name or value.
+/// Changes with any value.
 std::string data_checksum(const Pools& data);
-
-Record pools_to_record(const Pools& data);
-Pools pools_from_record(const Record& record);
 
 }  // namespace bifid

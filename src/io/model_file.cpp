@@ -134,7 +134,13 @@ class ModelReader {
                {root_.read_matrix("data/low/x"), root_.read_matrix("data/low/y")},
                {root_.read_matrix("data/high/x"), root_.read_matrix("data/high/y")}};
     require(data_checksum(data) == root_.text("data_checksum"),
-            "its names or training rows do not match their checksum");
+            "its training rows do not match their checksum");
+    for (const Pool* pool : {&data.low, &data.high}) {
+      require(pool->x.cols() == std::ssize(data.inputs) &&
+                  pool->y.cols() == std::ssize(data.outputs) && pool->y.rows() == pool->size(),
+              "its training rows do not match its names");
+    }
+    require(data.high.y.size() > 0, "it has no training rows");
     return data;
   }
 
