@@ -4,6 +4,7 @@ project(bifid VERSION 0.1.0 LANGUAGES C CXX
 
 option(BIFID_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BIFID_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(BIFID_INSTALL "Add the install rules and the package" ${PROJECT_IS_TOP_LEVEL})
 option(BIFID_WERROR "Treat the compiler's warnings as errors" OFF)
 option(BIFID_UNITY_BUILD "Compile each room's files together: quicker from scratch, slower to edit" ON)
 set(BIFID_CPU native CACHE STRING "native, portable, or a value of -march such as x86-64-v3")
@@ -21,6 +22,9 @@ include(hpc/cmake/rooms.cmake)
 include(hpc/cmake/version.cmake)
 add_subdirectory(src)
 
+if(BIFID_INSTALL)
+  include(hpc/cmake/install.cmake)
+endif()
 if(BIFID_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -11,6 +11,8 @@ target_compile_options(bifid_options INTERFACE
   $<$<BOOL:${BIFID_WERROR}>:-Werror>
   # False alarms of GCC 12, in its own AVX-512 intrinsics and in std::string.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized -Wno-restrict>)
+# An enclosing project that names no build type would leave Eigen unoptimised, and far too slow.
+target_compile_options(bifid_options INTERFACE "$<$<CONFIG:>:-O3;-DNDEBUG>")
 if(NOT BIFID_CPU STREQUAL "portable")
   target_compile_options(bifid_options INTERFACE -march=${BIFID_CPU})
 endif()
