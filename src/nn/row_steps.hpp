@@ -57,7 +57,9 @@ class RowSteps {
     };
     Index i = 0;
     for (; i + 4 <= inputs; i += 4) sweep_block(i, std::make_integer_sequence<int, 4>{});
-    for (; i < inputs; ++i) sweep_block(i, std::make_integer_sequence<int, 1>{});
+    if (inputs - i == 3) sweep_block(i, std::make_integer_sequence<int, 3>{});
+    if (inputs - i == 2) sweep_block(i, std::make_integer_sequence<int, 2>{});
+    if (inputs - i == 1) sweep_block(i, std::make_integer_sequence<int, 1>{});
     return sum;
   }
 
@@ -70,6 +72,12 @@ class RowSteps {
       step(parameters, place, std::array{gradient});
       return parameters[place];
     };
+    // The output layer goes first, while the processor still waits for the backward pass.
+    const PackedLayer& last = network_.hidden.back();
+    Lanes sum = update(network_.output_bias, keep_first(output_error, 1));
+    for (Index panel = 0; panel < last.panels; ++panel) {
+      update(network_.output_weights + panel, output_error * done.values[last.at + panel]);
+    }
     for (const PackedLayer& layer : std::span(network_.hidden).subspan(network_.frozen)) {
       for (Index panel = 0; panel < layer.panels; ++panel) {
         const Lanes delta = done.deltas[layer.at + panel];
@@ -82,12 +90,8 @@ class RowSteps {
         finish_panel(layer, panel, affine, skip, next);
       }
     }
-    const PackedLayer& last = network_.hidden.back();
-    Lanes sum = update(network_.output_bias, keep_first(output_error, 1));
     for (Index panel = 0; panel < last.panels; ++panel) {
-      const Index at = last.at + panel;
-      sum +=
-          update(network_.output_weights + panel, output_error * done.values[at]) * next.values[at];
+      sum += parameters[network_.output_weights + panel] * next.values[last.at + panel];
     }
     return total(sum);
   }
