@@ -24,6 +24,18 @@ Schema fit_command_schema() {
   return schema += fit_schema();
 }
 
+/// The journal of an unfinished fit shows that it had leave to replace the file.
+void check_fit_output(const Arguments& arguments, const Journal& journal) {
+  if (journal.empty()) return check_new_output(arguments);
+  if (arguments.has("force")) return;
+  journal.replay([&](const Outcome& outcome) {
+    if (outcome.key.starts_with("fit/")) return;
+    throw InputError(fmt::format(
+        "{} holds the work of another command; choose another name, or replace it with --force",
+        journal_path(arguments.value("output")).string()));
+  });
+}
+
 /// Takes what the journal holds, and runs the other tasks. Nothing if the job is stopped.
 std::optional<FitPlan::Results> run_fit_tasks(const FitPlan& plan, const Settings& settings,
                                               World& world, Journal& journal) {
@@ -98,8 +110,7 @@ ExitStatus run_fit(const Arguments& arguments, World& world) {
                     arguments.operands.empty() ? "" : arguments.operands.front(), arguments);
   check_writable(output);
   Journal journal(journal_path(output), print_notice);
-  // A journal of tasks shows that an earlier run had leave to replace the file.
-  if (journal.empty()) check_new_output(arguments);
+  check_fit_output(arguments, journal);
   const FitPlan plan(load_pools(settings, print_notice), settings);
   if (arguments.has("force")) journal.clear();
 

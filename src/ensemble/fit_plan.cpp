@@ -36,11 +36,24 @@ void place_held_out(const Record& record, const Rows& rows, Band& band) {
   band.upper(rows) = record.matrix("loo_upper", std::ssize(rows), 1);
 }
 
-double paired_correlation(const Pools& data, Index output) {
-  const Dataset low = data.low.select(output);
-  const Dataset high = data.high.select(output);
-  const RowPairs pairs = pair_rows(low.x, high.x);
-  return pairs.low.size() < 3 ? not_a_number : correlation(low.y(pairs.low), high.y(pairs.high));
+/// At the paired rows. Without them, a Gaussian process on some of the low-fidelity rows stands in
+/// for the low fidelity, where the method uses that at all.
+double fidelity_correlation(const Problem& problem, bool uses_low) {
+  const Dataset& low = problem.low;
+  const RowPairs pairs = pair_rows(low.x, problem.high.x);
+  if (pairs.low.size() >= 3) return correlation(low.y(pairs.low), problem.high.y(pairs.high));
+  if (!uses_low || low.size() < 3) return not_a_number;
+  Rows some = problem.random.fork("correlation").permutation(low.size());
+  some.resize(std::min<Index>(low.size(), 150));
+  const Dataset rows{low.x(some, Eigen::all), low.y(some)};
+  SharedWork shared;
+  try {
+    const Fit stand_in = find_method("gp").fit(
+        {rows, rows, problem.settings, problem.architecture, problem.random, shared});
+    return correlation(stand_in.surrogate->predict(problem.high.x), problem.high.y);
+  } catch (const ComputeError&) {
+    return not_a_number;
+  }
 }
 
 Validation validate(const Band& held_out, const Pools& data, Index output, const Record& details) {
@@ -56,10 +69,7 @@ Validation validate(const Band& held_out, const Pools& data, Index output, const
   if (details.has("high_only_loo_error")) {
     result.high_only_error = details.number("high_only_loo_error");
   }
-  result.correlation = paired_correlation(data, output);
-  if (std::isnan(result.correlation) && details.has("correlation")) {
-    result.correlation = details.number("correlation");
-  }
+  result.correlation = details.number("correlation");
   return result;
 }
 
@@ -156,11 +166,13 @@ Record FitPlan::run(const FitTask& task) const {
   // The stream does not depend on the output, so each is fitted just as it would be alone.
   const Random random = Random(settings_.integer("study.seed")).fork("fit").fork(task.member);
   SharedWork shared;
-  Fit fit = method_.fit({low, high, settings_, architecture_, random, shared});
+  const Problem problem{low, high, settings_, architecture_, random, shared};
+  Fit fit = method_.fit(problem);
   if (task.fold != FitTask::all_rows) {
     return held_out_record(*fit.surrogate,
                            data_.high.x(rows_of(task.output, task.fold, true), Eigen::all));
   }
+  fit.details.set("correlation", fidelity_correlation(problem, method_.uses_low));
   return Record()
       .set("surrogate", fit.surrogate->save())
       .set("details", std::move(fit.details))

@@ -67,6 +67,15 @@ def test_the_model_holds_its_validation(model):
     assert stored["validation/correlation"][1] == pytest.approx(paired)
 
 
+def test_unpaired_tables_have_a_correlation_too(bifid, tmp_path):
+    runs(30, gain=-1, seed=5).to_csv(tmp_path / "low.csv", index=False)
+    bifid("fit", *TABLES, *BRIEF, "--method", "bftl1", "--fit.folds=none", "-o", "model.h5")
+    stored = arrays(tmp_path / "model.h5")
+    assert stored["pairs/low"].shape == (0, 2)
+    exact = runs(14).corrwith(runs(14, gain=-1))[["plane", "wave"]]
+    np.testing.assert_allclose(stored["validation/correlation"], exact, atol=0.01)
+
+
 def test_folds_leave_their_rows_out(bifid, tmp_path):
     high = runs(14)
     high.loc[3, "wave"] = np.nan
@@ -220,6 +229,13 @@ def test_nothing_is_overwritten_unasked(bifid, tmp_path, model):
     assert (tmp_path / "kept").read_text() == "mine"
     bifid("suggest", model, "-n", 1, "-o", "kept", "--force")
     assert list(read(tmp_path / "kept")) == ["a", "b"]
+
+
+def test_the_journal_of_a_study_is_no_leave_to_overwrite(bifid, tmp_path):
+    journal = Path(shutil.copy(FIXTURES / "results-v1.h5.journal", tmp_path))
+    result = bifid("fit", *TABLES, "--method", "linear", "-o", "results-v1.h5", status=2)
+    assert "another command" in result.stderr
+    assert journal.read_bytes() == (FIXTURES / journal.name).read_bytes()
 
 
 def make_newer(file):

@@ -76,7 +76,8 @@ TEST(ModelFile, EveryTruncationIsAnInputError) {
   const Scratch scratch;
   write_model(scratch / "whole.h5", planned_model(brief_fit_settings("linear")), {});
   const std::string bytes = scratch.read("whole.h5");
-  for (std::size_t size = 0; size < bytes.size(); size += 509) {
+  // The file ends in padding.
+  for (std::size_t size = 0; size < bytes.find_last_not_of('\0'); size += 509) {
     EXPECT_ERROR(read_model(scratch.write("cut.h5", bytes.substr(0, size))), InputError, "cut.h5");
   }
 }
