@@ -1,0 +1,1 @@
+"""Turns a loaded file into a page, figures and tables."""
