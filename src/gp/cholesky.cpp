@@ -4,11 +4,62 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "bifid/core/error.hpp"
 #include "core/stop.hpp"
 
 namespace bifid {
+
+namespace {
+
+/// Triangular systems are solved for a panel of right-hand sides at once, one to a vector lane. At
+/// these sizes that is some three times as fast as Eigen's solver, whose innermost loop is scalar.
+constexpr Index panel_width = 32;
+using Panel = Eigen::Array<double, panel_width, Eigen::Dynamic>;  // [right-hand side, unknown]
+
+/// Solves for unknown k, given those from `begin` to `end`.
+inline void substitute(const Matrix& factor, Index k, Index begin, Index end, Panel& panel) {
+  Eigen::Array<double, panel_width, 1> sum = panel.col(k);
+  for (Index i = begin; i < end; ++i) sum -= factor(i, k) * panel.col(i);
+  panel.col(k) = sum * (1 / factor(k, k));
+}
+
+/// These two solve with L and with L', for the unknowns from `first` on.
+void solve_forward(const Matrix& factor, Index first, Panel& panel) {
+  for (Index k = first; k < factor.rows(); ++k) substitute(factor, k, first, k, panel);
+}
+
+void solve_backward(const Matrix& factor, Index first, Panel& panel) {
+  for (Index k = factor.rows() - 1; k >= first; --k)
+    substitute(factor, k, k + 1, factor.rows(), panel);
+}
+
+Matrix solve_columns(void (*solve)(const Matrix&, Index, Panel&), const Matrix& factor, Matrix b) {
+  for (Index j = 0; j < b.cols(); j += panel_width) {
+    throw_if_stopped();
+    const Index count = std::min(panel_width, b.cols() - j);
+    Panel panel = Panel::Zero(panel_width, b.rows());
+    panel.topRows(count) = b.middleCols(j, count).transpose();
+    solve(factor, 0, panel);
+    b.middleCols(j, count) = panel.topRows(count).transpose();
+  }
+  return b;
+}
+
+void mirror_lower(Matrix& square) {
+  for (Index j = 1; j < square.cols(); ++j)
+    square.col(j).head(j) = square.row(j).head(j).transpose();
+}
+
+bool factorise(Matrix& lower) {
+  return Eigen::LLT<Eigen::Ref<Matrix>>(lower).info() == Eigen::Success &&
+         lower.diagonal().allFinite();
+}
+
+}  // namespace
+
+bool is_positive_definite(Matrix symmetric) { return factorise(symmetric); }
 
 Cholesky::Cholesky(const Matrix& covariance)
     : jitter_(1e-15 * static_cast<double>(covariance.rows())) {
@@ -17,8 +68,10 @@ Cholesky::Cholesky(const Matrix& covariance)
     throw_if_stopped();
     factor_ = covariance;
     factor_.diagonal() *= 1 + jitter_;
-    const Eigen::LLT<Eigen::Ref<Matrix>> in_place(factor_);
-    if (in_place.info() == Eigen::Success && factor_.diagonal().allFinite()) return;
+    if (factorise(factor_)) {
+      mirror_lower(factor_);
+      return;
+    }
     jitter_ *= 10;
   }
   throw ComputeError("a covariance matrix is not positive definite, even with jitter");
@@ -32,29 +85,28 @@ Vector Cholesky::solve(const Vector& y) const {
 }
 
 Matrix Cholesky::whiten(Matrix b) const {
-  factor_.triangularView<Eigen::Lower>().solveInPlace(b);
-  return b;
+  return solve_columns(solve_forward, factor_, std::move(b));
 }
 
 Matrix Cholesky::unwhiten(Matrix b) const {
-  factor_.triangularView<Eigen::Lower>().transpose().solveInPlace(b);
-  return b;
+  return solve_columns(solve_backward, factor_, std::move(b));
 }
 
 // From row j down, column j of the inverse depends only on the factor's corner from (j, j) on.
 // That takes a third of the work of solving for the whole identity.
 Matrix Cholesky::inverse() const {
-  constexpr Index panel_width = 32;
   const Index n = factor_.rows();
-  Matrix result = Matrix::Identity(n, n);
+  Matrix result(n, n);
   for (Index j = 0; j < n; j += panel_width) {
     throw_if_stopped();
-    const auto corner = factor_.bottomRightCorner(n - j, n - j).triangularView<Eigen::Lower>();
-    auto panel = result.block(j, j, n - j, std::min(panel_width, n - j));
-    corner.solveInPlace(panel);
-    corner.transpose().solveInPlace(panel);
+    const Index count = std::min(panel_width, n - j);
+    Panel panel = Panel::Zero(panel_width, n);
+    for (Index k = 0; k < count; ++k) panel(k, j + k) = 1;
+    solve_forward(factor_, j, panel);
+    solve_backward(factor_, j, panel);
+    result.block(j, j, n - j, count) = panel.topRightCorner(count, n - j).transpose();
   }
-  for (Index j = 1; j < n; ++j) result.col(j).head(j) = result.row(j).head(j).transpose();
+  mirror_lower(result);
   return result;
 }
 
@@ -88,7 +140,8 @@ Matrix Observation::remaining_covariance(const Matrix& prior, const Matrix& cros
   Matrix result = prior;
   result.selfadjointView<Eigen::Lower>().rankUpdate(whitened.transpose(), -1);
   result.diagonal() = remainder(prior.diagonal(), whitened);
-  return result.selfadjointView<Eigen::Lower>();
+  mirror_lower(result);
+  return result;
 }
 
 }  // namespace bifid

@@ -4,6 +4,8 @@
 
 namespace bifid {
 
+bool is_positive_definite(Matrix symmetric);
+
 /// L L' = K + jitter diag(K). The jitter starts at the size of rounding errors and grows until the
 /// factor exists, so repeated and nearly repeated rows are fine.
 class Cholesky {
@@ -22,7 +24,7 @@ class Cholesky {
   [[nodiscard]] Matrix inverse() const;
 
  private:
-  Matrix factor_;
+  Matrix factor_;  // L, with L' above the diagonal
   double jitter_;
 };
 

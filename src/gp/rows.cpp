@@ -1,13 +1,23 @@
 #include "gp/rows.hpp"
 
+#include <algorithm>
+
 #include "bifid/core/error.hpp"
 
 namespace bifid {
 
+Rows some_rows(Index most, Index count, Random random) {
+  Rows chosen = random.permutation(count);
+  chosen.resize(std::min(most, count));
+  std::ranges::sort(chosen);
+  return chosen;
+}
+
 Dataset at_most(Index most, const Dataset& rows, Random random) {
-  if (rows.size() <= most) return rows;
-  Rows chosen = random.permutation(rows.size());
-  chosen.resize(most);
+  return rows_of(rows, some_rows(most, rows.size(), random));
+}
+
+Dataset rows_of(const Dataset& rows, const Rows& chosen) {
   return {rows.x(chosen, Eigen::all), rows.y(chosen)};
 }
 
@@ -17,6 +27,12 @@ Dataset stacked(const Dataset& first, const Dataset& second) {
   return {(Matrix(count, first.x.cols()) << first.x, second.x).finished(),
           (Vector(count) << first.y, second.y).finished()};
 }
+
+Matrix with_column(const Matrix& values, const Vector& column) {
+  return (Matrix(values.rows(), values.cols() + 1) << values, column).finished();
+}
+
+Matrix rounded(const Matrix& scaled) { return (scaled.array() * 0x1p32).rint() * 0x1p-32; }
 
 Record save_rows(const Dataset& rows) { return Record().set("x", rows.x).set("y", rows.y); }
 

@@ -42,7 +42,7 @@ class SearchSpace {
   void add_coefficient(double start, double bound);
 
   [[nodiscard]] const Box& box() const { return box_; }
-  [[nodiscard]] const Vector& centre() const { return centre_; }
+  [[nodiscard]] const Matrix& precision() const { return precision_; }
   /// A negative log-likelihood less the log prior, up to a constant. It refers to this space.
   [[nodiscard]] Objective with_prior(Objective likelihood) const;
   /// The best minimum from the centre and from further starts. Throws ComputeError if all fail.

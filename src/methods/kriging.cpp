@@ -16,6 +16,10 @@ namespace {
 /// The starts are the same for every fit, so that a fit depends on its rows alone.
 Random fixed_starts() { return Random(0); }
 
+Dataset scaled_rows(const Dataset& rows, const InputScaling& inputs) {
+  return {rounded(inputs.apply(rows.x)), rounded(OutputScaling::fit(rows.y).apply(rows.y))};
+}
+
 /// The variance was fitted to the rows that it is judged by, less those spent on the trend.
 double widening_for(Index rows, Index spent) {
   return student_widening(static_cast<double>(std::max<Index>(rows - spent, 1)));
@@ -108,8 +112,7 @@ GpOptions default_correction_options(Index inputs) {
 Fit fit_kriging(const Dataset& high, const GpOptions& options) {
   InputScaling inputs = InputScaling::fit(high.x);
   const OutputScaling output = OutputScaling::fit(high.y);
-  auto [process, space] =
-      fit_gp({inputs.apply(high.x), output.apply(high.y)}, options, fixed_starts());
+  auto [process, space] = fit_gp(scaled_rows(high, inputs), options, fixed_starts());
   auto posterior = std::make_unique<GaussianProcess>(std::move(process));
   const GaussianProcess& fitted = *posterior;
   return gaussian_fit(
@@ -123,8 +126,8 @@ Fit fit_cokriging(const Dataset& low, const Dataset& high, const GpOptions& low_
   if (low.size() == 0) throw ComputeError("co-kriging has no low-fidelity rows");
   InputScaling inputs = InputScaling::fit(stacked(low, high).x);
   const OutputScaling output = OutputScaling::fit(high.y);
-  const Dataset scaled_low{inputs.apply(low.x), OutputScaling::fit(low.y).apply(low.y)};
-  const Dataset scaled_high{inputs.apply(high.x), output.apply(high.y)};
+  const Dataset scaled_low = scaled_rows(low, inputs);
+  const Dataset scaled_high = scaled_rows(high, inputs);
   const auto [prior, warnings] = fit_joint_hyperparameters(scaled_low, scaled_high, low_options,
                                                            correction_options, fixed_starts());
   auto posterior = std::make_unique<CoKriging>(prior, JointRows(scaled_low, scaled_high));

@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "bifid/core/error.hpp"
+#include "methods/auto/auto.hpp"
+#include "methods/auto/blend.hpp"
 #include "methods/gaussian_surrogate.hpp"
 #include "methods/kriging.hpp"
 #include "methods/linear.hpp"
@@ -28,7 +30,7 @@ Names method_names() {
 std::span<const Method> all_methods() {
   static const std::vector<Method> methods = {
       standard_method(), bftl1_method(),    bftl2_method(), bfwl_method(),      mean_method(),
-      linear_method(),   low_only_method(), gp_method(),    cokriging_method(),
+      linear_method(),   low_only_method(), gp_method(),    cokriging_method(), auto_method(),
   };
   return methods;
 }
@@ -54,6 +56,7 @@ std::unique_ptr<Surrogate> load_surrogate(const Record& record) {
   if (kind == "members") return load_member_average(record);
   if (kind == "linear") return load_linear(record);
   if (kind == "gaussian") return load_gaussian(record);
+  if (kind == "blend") return load_blend(record);
   if (kind == "network") return load_network(record);
   throw InputError(
       fmt::format("this bifid knows no surrogate of the kind \"{}\"; use a newer one", kind));

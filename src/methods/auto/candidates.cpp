@@ -1,0 +1,203 @@
+#include "methods/auto/candidates.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "gp/rows.hpp"
+
+namespace bifid {
+namespace {
+
+/// How the output y depends on the low fidelity f. With g a process of the inputs x:
+///   none        y = g(x)
+///   difference  y = (1 + small) f + g(x)
+///   gap         y = f + exp(g(x)), as where the low fidelity lacks a term
+///   scaled      y = rho f + g(x), which is co-kriging in its recursive form
+///   observed    the same, where what the low-fidelity model takes for noise is in y too
+///   nonlinear   y = rho f + g(x, f)
+enum class Link { none, difference, gap, scaled, observed, nonlinear };
+
+std::string describe_link(Link link) {
+  if (link == Link::none) return "high fidelity alone";
+  if (link == Link::difference) return "low fidelity plus a correction";
+  if (link == Link::gap) return "low fidelity plus a correction of one sign";
+  return link == Link::nonlinear ? "non-linear link" : "co-kriging";
+}
+
+struct Logarithms {
+  bool inputs;
+  bool output;
+};
+
+std::string describe_logarithms(Logarithms logarithms) {
+  if (logarithms.inputs) return logarithms.output ? ", log inputs and output" : ", log inputs";
+  return logarithms.output ? ", log output" : "";
+}
+
+/// What the process g is like.
+struct Texture {
+  Shape shape;
+  /// The prior spread of the log length scales. A wide one lets an input drop out.
+  double scale_tie;
+  /// Mostly a sum of functions of one input each.
+  bool is_additive = false;
+};
+
+std::vector<Texture> textures_for(Index rows, Index inputs) {
+  constexpr double alike = 0.8;
+  constexpr double unlike = 2.5;
+  constexpr Index most_additive_inputs = 8;
+  if (rows > few_rows || inputs == 1) return {{Shape::rbf, unlike}, {Shape::matern, 1.5}};
+  std::vector<Texture> textures = {
+      {Shape::rbf, alike}, {Shape::rbf, unlike}, {Shape::matern, alike}};
+  if (inputs <= most_additive_inputs) textures.push_back({Shape::rbf, alike, true});
+  return textures;
+}
+
+SearchOptions search_for(const Texture& texture, Index rows, Index inputs) {
+  SearchOptions options;
+  options.variance.spread = texture.is_additive ? 2 : 3.5;
+  options.scale.spread = 1.2;
+  options.noise.spread = 5;
+  options.scale_tie = texture.scale_tie;
+  options.starts = rows > few_rows || inputs > 2 ? 1 : 2;
+  return options;
+}
+
+/// Stationary kernels and a linear trend. The variances are first guesses of the share of a
+/// standardised output that each term explains.
+Covariance form_for(Link link, const Texture& texture, Index inputs) {
+  const bool is_remainder = link != Link::none && link != Link::difference && link != Link::gap;
+  const double variance = is_remainder ? 0.1 : 1;
+  const double each = variance / static_cast<double>(inputs);
+  const Index columns = inputs + (link == Link::nonlinear ? 1 : 0);
+  const double scale = 1.5 * std::sqrt(static_cast<double>(columns));
+  Covariance form{{{.shape = texture.shape,
+                    .inputs = columns,
+                    .variance = variance,
+                    .scales = Vector::Constant(columns, scale)},
+                   {.shape = Shape::linear, .inputs = inputs, .variance = each}},
+                  1,
+                  1e-6};
+  if (texture.is_additive) {
+    form.kernels.front().variance *= 0.03;
+    form.kernels.front().scales = Vector::Constant(1, scale);
+    for (Index j = 0; j < inputs; ++j) {
+      form.kernels.push_back({.shape = texture.shape,
+                              .first = j,
+                              .inputs = 1,
+                              .variance = 2 * each,
+                              .scales = Vector::Constant(1, 2)});
+    }
+  }
+  if (link != Link::none) {
+    form.kernels.push_back({.shape = Shape::linear,
+                            .first = inputs,
+                            .inputs = 1,
+                            .variance = is_remainder ? 3.0 : 0.3});
+  }
+  return form;
+}
+
+std::vector<Link> links_for(const LowColumn* low) {
+  if (low == nullptr) return {Link::none};
+  std::vector<Link> links = {Link::none, Link::difference, Link::gap, Link::scaled,
+                             Link::nonlinear};
+  const double range = low->all.maxCoeff() - low->all.minCoeff();
+  if ((low->observed - low->smoothed).cwiseAbs().maxCoeff() > 1e-5 * range)
+    links.push_back(Link::observed);
+  return links;
+}
+
+/// The least and greatest of each column.
+Matrix corners_of(const Matrix& values) {
+  Matrix corners(2, values.cols());
+  corners.row(0) = values.colwise().minCoeff();
+  corners.row(1) = values.colwise().maxCoeff();
+  return corners;
+}
+
+/// The logarithm, unless it crowds the values at one end of their range and leaves a few far out at
+/// the other, as it does to a uniform input that reaches down to zero.
+Warp input_warp(const Vector& values) {
+  constexpr double harmless = 0.18;
+  const auto lopsidedness = [](const Vector& v) {
+    return std::abs((v.mean() - v.minCoeff()) / (v.maxCoeff() - v.minCoeff()) - 0.5);
+  };
+  if (values.minCoeff() == values.maxCoeff()) return {};
+  const Warp warp = Warp::logarithm_of(values);
+  return lopsidedness(warp.apply(values)) < std::max(lopsidedness(values), harmless) ? warp
+                                                                                     : Warp{};
+}
+
+/// The rows as one link sees them.
+struct Linked {
+  Link link;
+  Dataset rows;
+  Matrix corners;
+  double low_share = 0;
+};
+
+Linked linked_rows(Link link, const Dataset& rows, const Matrix& corners, const LowColumn* low) {
+  if (link == Link::none) return {link, rows, corners};
+  const bool is_observed = link == Link::observed;
+  return {link,
+          {with_column(rows.x, is_observed ? low->observed : low->smoothed), rows.y},
+          with_column(corners, corners_of(low->all)),
+          is_observed ? 1 : low->signal_share};
+}
+
+/// Nothing where there is no logarithm to take, or nothing left to model.
+std::optional<Frame> frame_for(const Linked& linked, Logarithms logarithms,
+                               const std::vector<Warp>& input_warps) {
+  Frame frame{std::vector<Warp>(linked.corners.cols()), {}};
+  if (linked.link == Link::difference) frame.subtraction = Subtraction::after_warp;
+  if (logarithms.inputs) {
+    if (std::ranges::none_of(input_warps, &Warp::is_logarithm)) return {};
+    std::ranges::copy(input_warps, frame.warps.begin());
+  }
+  if (linked.link == Link::gap) {
+    frame.subtraction = Subtraction::before_warp;
+    frame.output_warp =
+        Warp::logarithm_of(linked.rows.y - linked.rows.x.col(linked.corners.cols() - 1));
+    if (logarithms.output || !frame.output_warp.is_logarithm()) return {};
+  } else if (logarithms.output) {
+    frame.output_warp = Warp::logarithm_of(linked.rows.y);
+    if (!frame.output_warp.is_logarithm()) return {};
+    if (linked.link != Link::none) {
+      frame.warps.back() = Warp::logarithm_of(linked.corners.col(linked.corners.cols() - 1));
+      if (!frame.warps.back().is_logarithm()) return {};
+    }
+  }
+  frame.fit(linked.corners, linked.rows);
+  if (frame.output.spread == 0) return {};
+  return frame;
+}
+
+}  // namespace
+
+std::vector<Candidate> candidates_for(const Dataset& rows, const Matrix& extent,
+                                      const LowColumn* low) {
+  const Index inputs = rows.x.cols();
+  std::vector<Warp> input_warps(inputs);
+  for (Index j = 0; j < inputs; ++j) input_warps[j] = input_warp(extent.col(j));
+  std::vector<Candidate> candidates;
+  for (const Link link : links_for(low)) {
+    const Linked linked = linked_rows(link, rows, corners_of(extent), low);
+    for (const Logarithms logarithms :
+         {Logarithms{false, false}, {false, true}, {true, false}, {true, true}}) {
+      const std::optional<Frame> frame = frame_for(linked, logarithms, input_warps);
+      if (!frame) continue;
+      for (const Texture& texture : textures_for(rows.size(), inputs)) {
+        candidates.push_back({describe_link(link) + describe_logarithms(logarithms), *frame,
+                              linked.rows, form_for(link, texture, inputs),
+                              search_for(texture, rows.size(), inputs), link != Link::none,
+                              linked.low_share});
+      }
+    }
+  }
+  return candidates;
+}
+
+}  // namespace bifid

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "gp/search.hpp"
+#include "methods/auto/frame.hpp"
+
+namespace bifid {
+
+/// Up to this many rows, the priors matter and a blend samples the posterior; see Contest.
+inline constexpr Index few_rows = 40;
+
+/// What the low fidelity says at the rows that a blend is fitted to.
+struct LowColumn {
+  /// The low-fidelity model's mean.
+  Vector smoothed;
+  /// The same, but the low-fidelity row's own output where one has the same inputs.
+  Vector observed;
+  /// Every low-fidelity output.
+  Vector all;
+  /// The share of the model's variance that it does not put down to noise.
+  double signal_share = 1;
+};
+
+/// A model that a blend may take, before its hyperparameters are fitted.
+struct Candidate {
+  std::string name;
+  Frame frame;
+  /// The sites and outputs, in the user's units.
+  Dataset rows;
+  Covariance form;
+  /// The priors under which it is fitted and compared.
+  SearchOptions search;
+  bool uses_low = false;
+  /// See Component.
+  double low_share = 0;
+};
+
+/// Each kernel and choice of logarithms, for the rows alone and, unless `low` is null, for each
+/// link to the low fidelity. `extent` holds all inputs of both fidelities.
+std::vector<Candidate> candidates_for(const Dataset& rows, const Matrix& extent,
+                                      const LowColumn* low);
+
+}  // namespace bifid
