@@ -8,6 +8,8 @@
 #include "cli/jobs.hpp"
 #include "core/bytes.hpp"
 #include "io/table_reader.hpp"
+#include "io/tables/fidelity_table.hpp"
+#include "io/tables/names.hpp"
 
 namespace bifid {
 namespace {
@@ -56,6 +58,22 @@ std::vector<Campaign> study_campaigns(const Model& model, const Settings& settin
   const PoolSizes sizes{size("sample.low", low_rows), size("sample.high", high_rows)};
   return {designed_campaign(model, settings, Fidelity::low, sizes),
           designed_campaign(model, settings, Fidelity::high, sizes)};
+}
+
+struct ChosenOutputs {
+  Names names;
+  Rows columns;  // among all of the simulator's
+};
+
+/// Those that data.outputs names, or else all.
+ChosenOutputs chosen_outputs(const Model& model, const Settings& settings) {
+  RawTable table;
+  table.source = "data.outputs: the simulator " + settings.text("data.model");
+  table.is_named = true;
+  for (const std::string& name : model.outputs()) table.columns.push_back({name});
+  const Names patterns = column_list(settings, "data.outputs");
+  const Names names = patterns.empty() ? model.outputs() : expand_patterns(patterns, table);
+  return {names, ColumnFinder(table, names).require(names)};
 }
 
 }  // namespace
@@ -108,8 +126,9 @@ CampaignResults run_campaigns(const std::vector<Campaign>& campaigns, const Sett
 SimulationPlan plan_simulations(const Settings& settings, Index low_rows, Index high_rows) {
   const std::unique_ptr<Model> model = make_simulator(settings, {});
   const std::vector<Campaign> campaigns = study_campaigns(*model, settings, low_rows, high_rows);
-  return {names_of(model->inputs()),  model->outputs(),           campaigns[0].points.rows(),
-          campaigns[1].points.rows(), model->cost(Fidelity::low), model->cost(Fidelity::high)};
+  return {names_of(model->inputs()),  chosen_outputs(*model, settings).names,
+          campaigns[0].points.rows(), campaigns[1].points.rows(),
+          model->cost(Fidelity::low), model->cost(Fidelity::high)};
 }
 
 SimulatedPools simulate_pools(const Settings& settings, Index low_rows, Index high_rows,
@@ -126,7 +145,11 @@ SimulatedPools simulate_pools(const Settings& settings, Index low_rows, Index hi
   const PoolBuilder& high = results.pools[1];
   Names failures = low.failures();
   std::ranges::move(high.failures(), std::back_inserter(failures));
-  return {{names_of(model->inputs()), model->outputs(), low.pool(), high.pool()},
+  const ChosenOutputs outputs = chosen_outputs(*model, settings);
+  const auto chosen = [&](const Pool& pool) {
+    return Pool{pool.x, pool.y(Eigen::all, outputs.columns)};
+  };
+  return {{names_of(model->inputs()), outputs.names, chosen(low.pool()), chosen(high.pool())},
           low.mean_seconds(),
           high.mean_seconds(),
           std::move(failures),

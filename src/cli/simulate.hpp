@@ -14,7 +14,7 @@
 namespace bifid {
 
 /// data.model, the "sample." and "inputs." keys, and the settings of every simulator. The functions
-/// below also read study.seed.
+/// below also read study.seed, and those that plan or make pools read data.outputs.
 Schema simulation_schema();
 
 struct SimulationPlan {

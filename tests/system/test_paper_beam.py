@@ -1,0 +1,23 @@
+"""The paper's 16 beam cells, on the data of its authors' group."""
+
+import numpy as np
+from benchmarks.paper_tables import BEAM_SEEDS, best_methods, ratios_to_paper, read_studies
+from support.program import EXPERIMENTS
+
+
+def test_beam_cells_match_the_paper(bifid, shared):
+    data = shared / "data/beam"
+    paths = [bifid.folder / f"beam-{seed}.h5" for seed in BEAM_SEEDS]
+    for seed, path in zip(BEAM_SEEDS, paths, strict=True):
+        # The first 10 of the 30 members that docs/paper.md reports.
+        bifid(
+            *("run", EXPERIMENTS / "beam.ini", "--seed", seed, "-o", path),
+            *("--low", data / "low.csv", "--high", data / "high.csv", "--outputs", "tip"),
+            *("--study.initializations=10", "--study.replications=10"),
+            ranks=2,
+        )
+    studies = read_studies(paths)
+    ratios = ratios_to_paper("beam", studies)
+    assert np.exp(np.log(ratios).mean()) <= 1, ratios
+    assert ratios.max() <= 3, ratios
+    assert best_methods(studies) == ["bfwl"] * 4
