@@ -26,3 +26,8 @@ target_link_options(bifid_library PRIVATE "LINKER:--version-script=${library_exp
 set_target_properties(bifid_library PROPERTIES
   OUTPUT_NAME bifid EXPORT_NAME bifid VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
   CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON LINK_DEPENDS "${library_exports}")
+
+# These hold no inner loops, so they are optimised only as far as compiles quickly.
+foreach(target bifid bifid_ensemble bifid_library bifid_parallel)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()

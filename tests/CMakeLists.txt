@@ -9,8 +9,13 @@ foreach(room core nn gp methods uq models ensemble parallel io library)
   add_executable(${room}_tests ${sources})
   target_include_directories(${room}_tests PRIVATE .)
   target_compile_definitions(${room}_tests PRIVATE BIFID_FIXTURES="${room}/fixtures")
-  # Tests spend their time in the rooms, so their own code need only compile quickly.
-  target_compile_options(${room}_tests PRIVATE -O1)
+  # A test's own code need only compile quickly. But the linker prefers its copies of Eigen's
+  # templates to the room's, so beside a numerical room it is still optimised.
+  if(room MATCHES "^(nn|gp|methods|uq|models)$")
+    target_compile_options(${room}_tests PRIVATE -Og)
+  else()
+    target_compile_options(${room}_tests PRIVATE -O0)
+  endif()
   target_link_libraries(${room}_tests PRIVATE bifid_${room} GTest::gmock GTest::gtest_main)
   add_test(NAME ${room} COMMAND ${room}_tests --gtest_brief=1
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
