@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -229,7 +230,7 @@ def main() -> None:
     warnings.simplefilter("ignore", ConvergenceWarning)  # the teacher's noise ends on its bound
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # every child inherits it
     with tempfile.TemporaryDirectory() as scratch:
-        parts = {
+        parts: dict[str, Callable[[], None]] = {
             "floor": compare_with_floor,
             "peers": compare_with_peers,
             "study": lambda: compare_beam_study(Path(scratch)),
