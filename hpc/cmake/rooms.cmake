@@ -20,9 +20,9 @@ if(BIFID_UNITY_BUILD)
   # Most of a file's compile time goes into Eigen's and the standard templates, which a batch shares.
   set(CMAKE_UNITY_BUILD ON)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
-  # Further false alarms of GCC 12 in std::string, which the wider inlining brings out.
+  # Further false alarms of GCC 12 in std::string and Eigen, which the wider inlining brings out.
   target_compile_options(bifid_options INTERFACE
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-array-bounds>)
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-array-bounds -Wno-use-after-free>)
 endif()
 if(BIFID_SANITIZE)
   target_compile_options(bifid_options INTERFACE
