@@ -1,6 +1,6 @@
 """Reproduces the figures of docs/propagation.md and of `suggest` in docs/surrogates.md.
 
-usage: python3 tests/benchmarks/propagation.py analytic|beam|suggest|time [SEEDS]
+usage: python3 tests/benchmarks/propagation.py analytic|beam|suggest|time [SEEDS] [--method=NAME]
 """
 
 import io
@@ -19,6 +19,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support.program import Program  # noqa: E402
 
 BEAM = {"q": (9, 11), "E1": (0.9e6, 1.1e6), "E2": (0.9e6, 1.1e6), "E3": (0.9e4, 1.1e4)}
+FIT_OPTIONS = ["--fit.folds=none", *(word for word in sys.argv if word.startswith("--"))]
 G_WEIGHTS = np.array([0, 1, 4.5, 9, 99, 99])
 
 
@@ -45,7 +46,7 @@ class Case:
     def fit(self, low_x, high_x):
         self.write("low.csv", low_x, y=self.low(low_x))
         self.write("high.csv", high_x, y=self.high(high_x))
-        self.run("fit", "--low", "low.csv", "--high", "high.csv", "--outputs", "y", output="model.h5")
+        self.run("fit", "--low", "low.csv", "--high", "high.csv", *FIT_OPTIONS, "--outputs", "y", output="model.h5")
 
     def propagate(self, *options):
         path = self.run("propagate", "model.h5", "--distributions", "inputs.ini", *options, output="uq.h5")
@@ -152,7 +153,7 @@ def beam(bifid, seeds=20):
 
 
 def suggest(bifid, seeds=20):
-    for make_case, low_rows, high_rows in [(beam_case, 100, 8), (borehole_case, 100, 10), (currin_case, 50, 6)]:
+    for make_case, low_rows, high_rows in [(currin_case, 50, 6), (borehole_case, 60, 10), (beam_case, 100, 8)]:
         case = make_case(bifid)
         test_x = case.draw(400, seed=10_000)
         truth = case.high(test_x)
@@ -191,4 +192,4 @@ if __name__ == "__main__":
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
-        parts[sys.argv[1]](Program(Path(folder)), *map(int, sys.argv[2:]))
+        parts[sys.argv[1]](Program(Path(folder)), *(int(n) for n in sys.argv[2:] if n.isdigit()))

@@ -57,6 +57,19 @@ def model(tmp_path_factory):
     return folder / "model.h5"
 
 
+def test_auto_is_the_default_and_says_whether_the_low_fidelity_helped(bifid, tmp_path):
+    low, high = runs(50), runs(12)
+    for table, gain in [(low, 1), (high, 2)]:
+        table["wave"] = gain * np.sin(6 * table.a) * np.cos(4 * table.b) + 1
+    low["plane"] = np.random.default_rng(9).random(50)
+    low.to_csv(tmp_path / "low.csv", index=False)
+    high.to_csv(tmp_path / "high.csv", index=False)
+    heading, *_, plane, wave = bifid("fit", *TABLES, "-o", "model.h5").stdout.splitlines()
+    assert "auto" in heading and "leave-one-out" in heading
+    assert "did not help" in plane and "helped" in wave
+    assert np.isfinite(arrays(tmp_path / "model.h5")["validation/lower"]).all()
+
+
 def test_the_model_holds_its_validation(model):
     stored = arrays(model)
     truth, held_out = stored["data/high/y"], stored["validation/mean"]
