@@ -56,7 +56,7 @@ def label_field(ax: Axes, outputs: Sequence[str]) -> None:
 
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.xaxis.set_major_formatter(FuncFormatter(name_at))
-    ax.set_xlabel("output")
+    ax.set(xlabel="output", xlim=(-0.5, len(outputs) - 0.5))
 
 
 def legend_beside(ax: Axes) -> None:

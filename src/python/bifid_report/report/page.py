@@ -94,7 +94,7 @@ def _closing(source: BifidFile, place: int) -> list[str]:
         f'<h2 id="part{place}">Reproduce</h2>',
         f"<p>Made {fact('created')} by bifid {fact('bifid_version')} (commit {fact('commit')}, "
         f"{fact('compiler')}, ranks: {fact('ranks')}), with these settings:</p>",
-        f'<pre class="settings">{fact("config")}</pre>',
+        f'<pre class="scroll">{fact("config")}</pre>',
         f"<p>and this command:</p><pre>{fact('command')}</pre>" if fact("command") else "",
         "</body></html>\n",
     ]

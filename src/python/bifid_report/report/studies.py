@@ -170,10 +170,16 @@ def _tables(results: Results) -> Section:
     return Section("Tables", parts)
 
 
-def describe_results(results: Results) -> Report:
+def _illustrated_sections(results: Results) -> list[Section]:
+    if results.summary["done"].sum() == 0:
+        return []
     main = main_study(results)
     studies = select(results.summary, sweep="")["study"].unique()
     sections = [_study(results, study) for study in sorted(studies, key=lambda name: name != main)]
-    sections += [_training(results, main), _sweeps(results), _cost(results, main), _tables(results)]
+    return [*sections, _training(results, main), _sweeps(results), _cost(results, main)]
+
+
+def describe_results(results: Results) -> Report:
+    sections = [*_illustrated_sections(results), _tables(results)]
     sections = [section for section in sections if section.parts]
     return Report(results, "Bi-fidelity study", finding(results), sections, troubles(results))
