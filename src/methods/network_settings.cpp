@@ -12,6 +12,7 @@ namespace {
 
 constexpr long long most_units = 2048;
 constexpr long long most_layers = 100;
+constexpr Index most_parameters = 10'000'000;
 constexpr long long most_steps = 1'000'000'000'000;
 /// Levenberg-Marquardt holds two square matrices of this order, and up to this much of a Jacobian.
 constexpr Index most_lm_order = 4000;
@@ -142,6 +143,11 @@ TrainingOptions training_options(const Settings& settings, Fidelity stage) {
 }
 
 double stage_cost(const Settings& settings, Fidelity stage, Index parameters, Index rows) {
+  if (parameters > most_parameters) {
+    throw InputError(fmt::format(
+        "the network has {} parameters, and the limit is {}; make network.hidden smaller",
+        parameters, most_parameters));
+  }
   if (uses_lm(settings) && settings.number("train.control_variate") > 0) {
     throw InputError("train.control_variate needs train.optimizer adam or sgd; set it to 0 for lm");
   }

@@ -109,8 +109,8 @@ class HeaderSearch {
   [[nodiscard]] Index line_number(std::size_t index) const { return survey_.source[index].number; }
 
   /// R and pandas leave the column of row labels out of the header.
-  [[nodiscard]] bool rows_are_labelled() const {
-    if (is_quoted(sure_row_.cells[0])) return true;
+  [[nodiscard]] bool rows_are_labelled(std::string_view header) const {
+    if (header.starts_with('"') && is_quoted(sure_row_.cells[0])) return true;
     if (survey_.delimiter != any_blanks) return false;
     const auto first = parse_number(sure_row_.cells[0]);
     const auto last = parse_number(survey_.lines.back().cells[0]);
@@ -130,7 +130,7 @@ class HeaderSearch {
 
   [[nodiscard]] std::optional<Heading> heading(std::size_t index, std::string_view text) const {
     std::vector<Names> ways = ways_to_split(text, survey_.delimiter);
-    if (ways[0].size() + 1 == survey_.width && rows_are_labelled()) {
+    if (ways[0].size() + 1 == survey_.width && rows_are_labelled(text)) {
       ways.push_back(ways[0]);
       ways.back().insert(ways.back().begin(), "");
     }

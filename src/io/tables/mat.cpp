@@ -1,16 +1,16 @@
 // MATLAB's .mat files, through matio.
 
 #include <fmt/format.h>
+#include <hdf5.h>
 #include <matio.h>
 
-#include <array>
 #include <memory>
 
 #include "bifid/core/error.hpp"
 #include "io/hdf5.hpp"
-#include "io/line_reader.hpp"
 #include "io/tables/arrays.hpp"
 #include "io/tables/binary_numbers.hpp"
+#include "io/tables/mat_lengths.hpp"
 
 namespace bifid {
 namespace {
@@ -19,23 +19,6 @@ using MatVariable = std::shared_ptr<matvar_t>;
 
 [[noreturn]] void refuse_damaged_mat(const std::string& source) {
   throw InputError(source + " is cut short or damaged; copy or save it again");
-}
-
-/// matio reads what is missing from a cut file as zeros, so the lengths of a version 5 file's
-/// variables are checked against its size first.
-bool is_whole_version_5(const std::filesystem::path& path) {
-  constexpr std::uintmax_t header_bytes = 128;
-  std::ifstream file = open_input(path);
-  const bool big_endian = file.seekg(header_bytes - 2).get() == 'M';
-  const std::uintmax_t size = std::filesystem::file_size(path);
-  std::uintmax_t end = header_bytes;
-  std::array<char, 4> length{};
-  while (end < size) {
-    if (!file.seekg(static_cast<std::streamoff>(end + 4)).read(length.data(), 4)) return false;
-    if (big_endian) std::reverse(length.begin(), length.end());
-    end += 8 + static_cast<std::uintmax_t>(decoder_for('u', 4)(length.data()));
-  }
-  return end == size;
 }
 
 NumberDecoder decoder_of(const matvar_t& variable) {
@@ -67,8 +50,13 @@ class MatFile {
     Mat_LogInitFunc("bifid", [](int level, char*) {
       has_complained = has_complained || level <= MATIO_LOG_LEVEL_CRITICAL;
     });
+    if (H5Fis_hdf5(path.c_str()) > 0) {
+      h5::Reader::open(path);  // Throws for a cut file, which matio would find empty.
+    } else if (!mat_lengths_agree(path)) {
+      refuse_damaged_mat(source_);
+    }
     file_.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
-    if (!file_ || (!is_hdf5() && !is_whole_version_5(path))) refuse_damaged_mat(source_);
+    if (!file_) refuse_damaged_mat(source_);
     while (const MatVariable variable{Mat_VarReadNextInfo(file_.get()), Mat_VarFree}) {
       if (variable->name != nullptr && *variable->name != '\0') {
         collect(variable, *variable, variable->name);

@@ -140,7 +140,7 @@ void NumberReader::settle() {
   if (mark_ != 0) return;
   if (points_ + commas_ > 0) {
     mark_ = points_ >= commas_ ? '.' : ',';
-    grouped_ = mark_ == '.' ? points_grouped_ : commas_grouped_;
+    grouped_ = (points_ == 0 || commas_ == 0) && (points_grouped_ || commas_grouped_);
   } else if (ambiguous_mark_ == '.' || delimiter_ == ';') {
     mark_ = ambiguous_mark_;  // Semicolons are what spreadsheets write beside decimal commas.
   }
@@ -159,7 +159,12 @@ std::optional<double> NumberReader::read(std::string_view text) {
     observe(text);
     settle();
   }
-  return spelled_number(text, mark_ == 0 ? '.' : mark_, grouped_);
+  const char mark = mark_ == 0 ? '.' : mark_;
+  const std::optional<double> value = spelled_number(text, mark, grouped_);
+  if (value || delimiter_ == ',' || spelled_number(text, mark, true)) return value;
+  // A spreadsheet keeps pasted numbers as they were, so the other mark passes if it is
+  // unmistakable.
+  return spelled_number(text, mark == '.' ? ',' : '.', true);
 }
 
 std::string NumberReader::explain(std::string_view text) const {

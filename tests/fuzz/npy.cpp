@@ -1,0 +1,15 @@
+#include <sstream>
+
+#include "fuzz.hpp"
+#include "io/tables/arrays.hpp"
+
+namespace bifid {
+
+void fuzz_one(const std::string& bytes) {
+  std::istringstream stream(bytes);
+  const RawTable table = read_npy(stream, "array", bytes.size() % 2 == 1);
+  require(table.values.cols() == std::ssize(table.columns), "each column has a name");
+  require(table.values.size() < std::ssize(bytes), "each value comes from the file");
+}
+
+}  // namespace bifid
