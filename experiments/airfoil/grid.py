@@ -23,7 +23,7 @@ class Section:
     t: float
 
     def point(self, station: float) -> complex:
-        """The surface at x/c = station^2: the lower side for station < 0, the upper for > 0."""
+        """The surface off the camber line at x/c = station^2: below it for station < 0."""
         x = station**2
         # -0.1036 in place of the original -0.1015 closes the trailing edge.
         polynomial = x * (-0.1260 + x * (-0.3516 + x * (0.2843 - 0.1036 * x)))

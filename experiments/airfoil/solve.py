@@ -22,7 +22,7 @@ from grid import Grid, Section
 
 TEMPLATE = Path(__file__).resolve().parent / "case"
 INPUTS = ("m", "p", "t", "alpha_deg")
-# Point k lies at x/c = station^2 = (1 + cos(2 pi (k + 1/2) / 153)) / 2.
+# Point k lies off the camber line at x/c = station^2 = (1 + cos(2 pi (k + 1/2) / 153)) / 2.
 STATIONS = [math.cos(math.pi * (k + 0.5) / 153) for k in range(153)]
 FEWEST_CELLS = 1000
 STARTING_ITERATIONS = 80  # on a grid that only starts the next finer one
@@ -117,14 +117,16 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.cells < FEWEST_CELLS or arguments.iterations < 1:
         parser.error(f"give at least {FEWEST_CELLS} cells and 1 iteration")
+    section, freestream = read_parameters(Path("parameters.txt"))
+    if any(letter.isspace() or letter in "'\"" for letter in str(Path.cwd())):
+        sys.exit(f"{Path.cwd()}: OpenFOAM refuses paths with blanks or quotes; work elsewhere")
     if not shutil.which("simpleFoam"):
         sys.exit("simpleFoam is not on the PATH; install OpenFOAM (Debian: openfoam)")
 
-    section, freestream = read_parameters(Path("parameters.txt"))
     flow = solve(section, freestream, arguments.cells, arguments.iterations)
     header = ["lift", *(f"cp_{k:03}" for k in range(len(STATIONS)))]
     row = [pressure_lift(flow, section, freestream), *cp_at_stations(flow)]
-    # Seven digits are a hundred times finer than the error left by the iteration.
+    # Seven digits are finer than the error left by the iteration.
     numbers = ",".join(f"{value:.7g}" for value in row)
     Path("results.csv").write_text(f"{','.join(header)}\n{numbers}\n")
 
