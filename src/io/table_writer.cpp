@@ -1,5 +1,6 @@
 #include "io/table_writer.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -29,7 +30,9 @@ void append_number(double value, std::string& text) {
 std::string csv_field(std::string_view text) {
   const std::string guarded = guard_formula(text);
   const bool like_a_value_or_comment =
-      is_any_number(guarded) || is_missing_word(guarded, {}) || comment_of(guarded);
+      is_any_number(guarded) ||
+      std::ranges::any_of(split_cells(guarded, any_blanks), is_any_number) ||
+      is_missing_word(guarded, {}) || comment_of(guarded);
   const bool plain = text.find_first_of(",;|\"\t\r\n") == std::string_view::npos &&
                      trim(text) == text && !like_a_value_or_comment;
   return plain ? guarded : enquote(guarded);
