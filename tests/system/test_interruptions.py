@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 
 import h5py
+import numpy as np
 import pytest
 from support.namespaces import HostedProgram, private_host
 from support.program import MPIRUN, Program
@@ -195,3 +196,14 @@ def test_two_hosts_without_a_shared_disk_give_the_numbers_of_one(bifid, unbroken
     with h5py.File(bifid.folder / "out.h5") as file:
         assert set(file["timeline/rank"][:]) == {0, 1, 2}
     assert_same_numbers(bifid.folder / "out.h5", unbroken)
+
+
+def test_data_larger_than_one_message_reach_the_workers_whole(bifid):
+    table = np.random.default_rng(0).integers(1000, size=(220_000, 10))  # 17.6 MB as doubles
+    for name, rows in (("low.csv", table), ("high.csv", table[:40])):
+        np.savetxt(bifid.folder / name, rows, "%d", ",", header=",".join("abcdefghiy"), comments="")
+    study = ["run", "--low=low.csv", "--high=high.csv", "--outputs=y", "--data.n_low=50"]
+    study += ["--study.methods=none", "--study.baselines=low_only", "--train.low_steps=100"]
+    bifid(*study, "-o", "alone.h5")
+    bifid(*study, "-o", "out.h5", ranks=2)
+    assert_same_numbers(bifid.folder / "out.h5", bifid.folder / "alone.h5")
