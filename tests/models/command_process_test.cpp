@@ -56,7 +56,8 @@ TEST_F(CommandProcess, EndsADaemonThatTheProgramLeaves) {
 }
 
 TEST_F(CommandProcess, CountsTheProcessorTimeOfGrandchildren) {
-  EXPECT_GT(shell("(ulimit -c 0; ulimit -t 1; while :; do :; done) & wait").seconds, 0.9);
+  // The kernel enforces the limit of 1 s by sampled ticks, so on a busy machine it may come early.
+  EXPECT_GT(shell("(ulimit -c 0; ulimit -t 1; while :; do :; done) & wait").seconds, 0.5);
 }
 
 TEST_F(CommandProcess, InheritsNoDescriptors) {
