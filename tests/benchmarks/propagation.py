@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from support.program import Program  # noqa: E402
+from support.program import Program
 
 BEAM = {"q": (9, 11), "E1": (0.9e6, 1.1e6), "E2": (0.9e6, 1.1e6), "E3": (0.9e4, 1.1e4)}
 FIT_OPTIONS = ["--fit.folds=none", *(word for word in sys.argv if word.startswith("--"))]
@@ -46,10 +46,22 @@ class Case:
     def fit(self, low_x, high_x):
         self.write("low.csv", low_x, y=self.low(low_x))
         self.write("high.csv", high_x, y=self.high(high_x))
-        self.run("fit", "--low", "low.csv", "--high", "high.csv", *FIT_OPTIONS, "--outputs", "y", output="model.h5")
+        self.run(
+            "fit",
+            "--low",
+            "low.csv",
+            "--high",
+            "high.csv",
+            *FIT_OPTIONS,
+            "--outputs",
+            "y",
+            output="model.h5",
+        )
 
     def propagate(self, *options):
-        path = self.run("propagate", "model.h5", "--distributions", "inputs.ini", *options, output="uq.h5")
+        path = self.run(
+            "propagate", "model.h5", "--distributions", "inputs.ini", *options, output="uq.h5"
+        )
         return h5py.File(io.BytesIO(path.read_bytes()))
 
     def error(self, x, truth):
@@ -74,7 +86,11 @@ def borehole(x, gain=2 * np.pi, offset=1.0):
 
 def currin(x):
     a, b = x[:, 0], np.maximum(x[:, 1], 1e-9)
-    return (1 - np.exp(-0.5 / b)) * np.polyval([2300, 1900, 2092, 60], a) / np.polyval([100, 500, 4, 20], a)
+    return (
+        (1 - np.exp(-0.5 / b))
+        * np.polyval([2300, 1900, 2092, 60], a)
+        / np.polyval([100, 500, 4, 20], a)
+    )
 
 
 def ishigami_case(bifid):
@@ -96,13 +112,20 @@ def borehole_case(bifid):
 
 def currin_case(bifid):
     steps = list(itertools.product([-0.05, 0.05], repeat=2))
-    return Case(bifid, {"a": (0, 1), "b": (0, 1)}, lambda x: sum(currin(x + step) for step in steps) / 4, currin)
+    return Case(
+        bifid,
+        {"a": (0, 1), "b": (0, 1)},
+        lambda x: sum(currin(x + step) for step in steps) / 4,
+        currin,
+    )
 
 
 def beam_case(bifid):
     def solve(x, fidelity):
         case.write("at.csv", x)
-        table = case.run("sample", "beam", "--fidelity", fidelity, "--at", "at.csv", output="runs.csv")
+        table = case.run(
+            "sample", "beam", "--fidelity", fidelity, "--at", "at.csv", output="runs.csv"
+        )
         return pd.read_csv(table).tip.to_numpy()
 
     case = Case(bifid, BEAM, lambda x: solve(x, "low"), lambda x: solve(x, "high"))
@@ -121,24 +144,52 @@ def compare_with_exact(case, label, rows, seeds, **exact):
         x = case.draw(rows[0], seed)
         case.fit(x, x[: rows[1]])
         uq = case.propagate("--seed", seed)
-        paths = {name: f"{'sobol' if name in ('first', 'total') else 'moments'}/{name}" for name in exact}
+        paths = {
+            name: f"{'sobol' if name in ('first', 'total') else 'moments'}/{name}" for name in exact
+        }
         errors.append([np.max(np.abs(uq[paths[name]][0] - exact[name])) for name in exact])
         held.append([np.mean(holds(uq, paths[name], exact[name])) for name in exact])
     print(f"{label}, {rows[0]} + {rows[1]} rows, {seeds} seeds")
-    for name, worst, share in zip(exact, np.max(errors, axis=0), np.mean(held, axis=0), strict=True):
-        relative = f" ({worst / abs(exact[name]):.2g} of {exact[name]:.8g})" if name in ("mean", "std") else ""
-        print(f"  {name}: worst error {worst:.2g}{relative}, in its interval {share:.0%}", flush=True)
+    for name, worst, share in zip(
+        exact, np.max(errors, axis=0), np.mean(held, axis=0), strict=True
+    ):
+        relative = (
+            f" ({worst / abs(exact[name]):.2g} of {exact[name]:.8g})"
+            if name in ("mean", "std")
+            else ""
+        )
+        print(
+            f"  {name}: worst error {worst:.2g}{relative}, in its interval {share:.0%}", flush=True
+        )
 
 
 def analytic(bifid, seeds=5):
     v1, v2, v13 = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * np.pi**8 * 8 / 225
     v = v1 + v2 + v13
     first, total = np.array([v1, v2, 0]) / v, np.array([v1 + v13, v2, v13]) / v
-    compare_with_exact(ishigami_case(bifid), "Ishigami", (400, 60), seeds, mean=3.5, std=v**0.5, first=first, total=total)
+    compare_with_exact(
+        ishigami_case(bifid),
+        "Ishigami",
+        (400, 60),
+        seeds,
+        mean=3.5,
+        std=v**0.5,
+        first=first,
+        total=total,
+    )
     parts = 1 / (3 * (1 + G_WEIGHTS) ** 2)
     v = np.prod(1 + parts) - 1
     total = parts * (v + 1) / (1 + parts) / v
-    compare_with_exact(g_case(bifid), "g-function", (400, 60), seeds, mean=1, std=v**0.5, first=parts / v, total=total)
+    compare_with_exact(
+        g_case(bifid),
+        "g-function",
+        (400, 60),
+        seeds,
+        mean=1,
+        std=v**0.5,
+        first=parts / v,
+        total=total,
+    )
 
 
 def beam(bifid, seeds=20):
@@ -149,11 +200,17 @@ def beam(bifid, seeds=20):
     tips = case.high(case.lower + (case.upper - case.lower) * (nodes[grid] + 1) / 2)
     weight = np.prod(weights[grid] / 2, axis=1)
     mean = weight @ tips
-    compare_with_exact(case, "beam", (250, 20), seeds, mean=mean, std=np.sqrt(weight @ (tips - mean) ** 2))
+    compare_with_exact(
+        case, "beam", (250, 20), seeds, mean=mean, std=np.sqrt(weight @ (tips - mean) ** 2)
+    )
 
 
 def suggest(bifid, seeds=20):
-    for make_case, low_rows, high_rows in [(currin_case, 50, 6), (borehole_case, 60, 10), (beam_case, 100, 8)]:
+    for make_case, low_rows, high_rows in [
+        (currin_case, 50, 6),
+        (borehole_case, 60, 10),
+        (beam_case, 100, 8),
+    ]:
         case = make_case(bifid)
         test_x = case.draw(400, seed=10_000)
         truth = case.high(test_x)
@@ -163,15 +220,18 @@ def suggest(bifid, seeds=20):
             low_x, high_x, random = x[:low_rows], x[:high_rows], x[low_rows:]
             case.fit(low_x, high_x)
             errors.append([case.error(test_x, truth)])
-            chosen = case.run("suggest", "model.h5", "-n", high_rows, "--seed", seed, output="next.csv")
+            chosen = case.run(
+                "suggest", "model.h5", "-n", high_rows, "--seed", seed, output="next.csv"
+            )
             for added in [random, pd.read_csv(chosen).to_numpy()]:
                 case.fit(low_x, np.vstack([high_x, added]))
                 errors[-1].append(case.error(test_x, truth))
         before, by_chance, by_choice = np.exp(np.log(errors).mean(axis=0))
         wins = sum(row[2] < row[1] for row in errors)
         print(
-            f"{make_case.__name__}, {low_rows} + {high_rows} rows and {high_rows} more: error {before:.2e}, "
-            f"random {by_chance:.2e}, suggested {by_choice:.2e}; better in {wins} of {seeds}",
+            f"{make_case.__name__}, {low_rows} + {high_rows} rows and {high_rows} more: "
+            f"error {before:.2e}, random {by_chance:.2e}, suggested {by_choice:.2e}; "
+            f"better in {wins} of {seeds}",
             flush=True,
         )
 
@@ -184,7 +244,10 @@ def timing(bifid):
     case.propagate("-n", 1_000_000)
     wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
     cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    print(f"1,000,000 samples: {wall:.1f} s, {cpu:.1f} processor seconds, {after.ru_maxrss // 1024} MB")
+    print(
+        f"1,000,000 samples: {wall:.1f} s, {cpu:.1f} processor seconds, "
+        f"{after.ru_maxrss // 1024} MB"
+    )
 
 
 if __name__ == "__main__":
