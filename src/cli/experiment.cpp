@@ -38,7 +38,10 @@ RowCounts most_rows_drawn(const std::vector<Case>& cases, std::size_t source) {
   for (const Case& one : cases) {
     if (one.source != source) continue;
     const RowCounts rows = rows_needed(one);
-    pools.low = std::max(pools.low, rows.low + rows.validation);
+    // Even where no method reads them yet, so that adding one leaves the pools as they are.
+    const bool is_given = one.settings.text("data.n_low") != "auto";
+    const Index low = std::max(rows.low, is_given ? one.settings.integer("data.n_low") : 0);
+    pools.low = std::max(pools.low, low + rows.validation);
     pools.high = std::max(pools.high, rows.high + rows.validation);
   }
   return pools;

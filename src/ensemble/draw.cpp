@@ -63,6 +63,7 @@ Draw RowSampler::draw(const RowCounts& counts, const Random& random) const {
       return facts.usable[row] && (facts.point[row] < 0 || !held_out[facts.point[row]]);
     });
     rows.resize(count);
+    rows.shrink_to_fit();  // A study keeps a draw for each member.
   };
   keep_first(draw.low, low_, counts.low);
   keep_first(draw.high, high_, counts.high);

@@ -91,8 +91,8 @@ double value_or_infinity(const Objective& objective, const Vector& point, Vector
   constexpr double infinity = std::numeric_limits<double>::infinity();
   try {
     const double value = objective(point, gradient);
-    return std::isfinite(value) && (gradient == nullptr || gradient->allFinite()) ? value
-                                                                                  : infinity;
+    if (std::isfinite(value) && (gradient == nullptr || gradient->allFinite())) return value;
+    return infinity;
   } catch (const ComputeError&) {
     return infinity;
   }

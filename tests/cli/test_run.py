@@ -124,6 +124,13 @@ def test_more_members_and_methods_add_only_the_new_fits(bifid):
         assert len(set(file["timeline/key"])) == len(file["timeline/key"])
 
 
+def test_adding_a_transfer_method_keeps_a_simulators_pools(bifid):
+    small = ["--data.model=beam", "--data.n_high=3", "--data.n_validation=2", *STEPS, *members(1)]
+    small += ["--study.baselines=none", "-o", "out.h5"]
+    bifid("run", *small, "--study.methods=standard")
+    assert "resuming: 4 of 8" in bifid("run", *small, "--study.methods=standard,bftl1").stderr
+
+
 def test_finished_results_are_never_overwritten_unasked(bifid):
     bifid(*RUN)
     before = (bifid.folder / "out.h5").read_bytes()
