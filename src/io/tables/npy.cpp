@@ -91,7 +91,7 @@ class NpyFile {
     const std::size_t open = text.find_first_of("'\"");
     const std::size_t close = open < text.size() ? text.find(text[open], open + 1) : open;
     if (close == std::string_view::npos) refuse_header();
-    const std::string literal(text.substr(open + 1, close - open - 1));
+    std::string literal(text.substr(open + 1, close - open - 1));
     text.remove_prefix(close + 1);
     return literal;
   }

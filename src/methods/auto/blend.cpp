@@ -24,7 +24,7 @@ Matrix scaled_both_ways(Matrix matrix, const Vector& factors) {
 Index stored_inputs(const Record& record) {
   if (record.has("parts"))
     return record.child("parts").child("0").child("frame").matrix("warps").rows() - 1;
-  return record.child("inputs").vector("centre").size();
+  return record.child("input_scaling").vector("centre").size();
 }
 
 }  // namespace
