@@ -27,6 +27,7 @@ using Counts = std::vector<Index>;
 Counts counts_by_evidence(const std::vector<double>& log_weights) {
   const double greatest = *std::ranges::max_element(log_weights);
   std::vector<double> running;
+  running.reserve(log_weights.size());
   double sum = 0;
   for (const double log_weight : log_weights)
     running.push_back(sum += std::exp(log_weight - greatest));
