@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import time
 from contextlib import ExitStack, contextmanager
 
 from support.namespaces import private_host
@@ -74,6 +75,7 @@ class Slurm:
     def await_steps_gone(self):
         """A job that restarts sooner finds the sockets of its last step in the way."""
         wait_until(lambda: not any(self.spool.glob("stepd.*")))
+        time.sleep(2)  # slurmd also refuses a credential from the second in which it revoked one.
 
     def cancel_all(self):
         self("scancel", "--user=root")
