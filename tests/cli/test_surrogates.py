@@ -291,3 +291,12 @@ def test_files_of_version_1_keep_their_meaning(bifid, tmp_path):
     assert {name: now[name].shape for name in then} == {name: then[name].shape for name in then}
     for name in ["moments/mean", "moments/std", "quantiles/value", "sobol/total"]:
         np.testing.assert_allclose(now[name], then[name], rtol=1e-5)
+
+
+@pytest.mark.parametrize("kind", ["auto", "networks", "linear"])
+def test_each_kind_of_model_of_version_1_predicts_as_it_did(bifid, tmp_path, kind):
+    stored = FIXTURES / f"model-v1-{kind}.csv"
+    bifid("predict", stored.with_suffix(".h5"), stored, "-o", "now.csv")
+    then, now = (np.loadtxt(p, delimiter=",", skiprows=1) for p in (stored, tmp_path / "now.csv"))
+    # Another processor rounds differently, and a tiny deviation is a difference of large numbers.
+    np.testing.assert_allclose(now, then, rtol=1e-5, atol=1e-5)

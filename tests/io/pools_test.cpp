@@ -37,11 +37,11 @@ class TablePools : public testing::Test {
     return join(rows, "; ");
   }
 
-  std::string save_mat(std::map<std::string, Matrix> variables, mat_ft version = MAT_FT_MAT5,
+  std::string save_mat(const std::map<std::string, Matrix>& variables, mat_ft version = MAT_FT_MAT5,
                        matio_compression compression = MAT_COMPRESSION_NONE) {
     std::string path = scratch / "d.mat";
     mat_t* file = Mat_CreateVer(path.c_str(), nullptr, version);
-    for (auto& [name, values] : variables) {
+    for (auto [name, values] : variables) {  // A copy, as matio wants mutable data.
       std::array<std::size_t, 2> shape{static_cast<std::size_t>(values.rows()),
                                        static_cast<std::size_t>(values.cols())};
       matvar_t* variable = Mat_VarCreate(name.c_str(), MAT_C_DOUBLE, MAT_T_DOUBLE, 2, shape.data(),
