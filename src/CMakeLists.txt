@@ -23,6 +23,10 @@ target_link_libraries(bifid_library PRIVATE bifid_cpu_check bifid_io)
 target_compile_features(bifid_library PUBLIC cxx_std_17)
 target_include_directories(bifid_library PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
 target_link_options(bifid_library PRIVATE "LINKER:--version-script=${library_exports}")
+if(BIFID_SANITIZE)
+  # A sanitizer's runtime must come first in the program that loads the library.
+  target_link_options(bifid_library INTERFACE -fsanitize=${BIFID_SANITIZE})
+endif()
 set_target_properties(bifid_library PROPERTIES
   OUTPUT_NAME bifid EXPORT_NAME bifid VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
   CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON LINK_DEPENDS "${library_exports}")
