@@ -15,7 +15,7 @@ bool is_simulated(const Settings& settings) { return !settings.text("data.model"
 /// The keys that decide the pools.
 Names data_keys(const Settings& settings) {
   Schema schema = table_schema();
-  schema += simulation_schema();
+  schema += sampling_schema();
   Names keys;
   for (const Setting& setting : schema.settings) keys.push_back(setting.key);
   if (is_simulated(settings)) keys.emplace_back("study.seed");

@@ -19,7 +19,7 @@ namespace {
 /// The keys that matter here. Those of `run` are accepted too, so that one file serves both.
 Schema sample_schema() {
   Schema schema = seed_schema();
-  return schema += simulation_schema();
+  return schema += sampling_schema();
 }
 
 Settings sample_settings(const Arguments& arguments) {

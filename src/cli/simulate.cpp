@@ -39,7 +39,7 @@ void add_missing_runs(const Campaign& campaign, const PoolBuilder& pool, bool re
 
 /// The other ranks need only these, of the many settings that a study has.
 Record simulator_context(const Settings& settings, const std::filesystem::path& output) {
-  Settings own(simulation_schema());
+  Settings own(sampling_schema());
   Names keys;
   for (const Setting& setting : own.schema().settings) keys.push_back(setting.key);
   for (const auto& [key, value] : settings.given()) {
@@ -78,8 +78,6 @@ ChosenOutputs chosen_outputs(const Model& model, const Settings& settings) {
 
 }  // namespace
 
-Schema simulation_schema() { return sampling_schema(); }
-
 std::unique_ptr<Model> make_simulator(const Settings& settings,
                                       const std::filesystem::path& output) {
   const std::string& name = settings.text("data.model");
@@ -97,7 +95,7 @@ std::unique_ptr<Model> make_simulator(const Settings& settings,
 
 TaskFunction simulation_job(const Record& context) {
   const std::shared_ptr<Model> model = make_simulator(
-      settings_from_record(simulation_schema(), context.child("settings")), context.text("output"));
+      settings_from_record(sampling_schema(), context.child("settings")), context.text("output"));
   return [model](std::string_view input) { return perform_run(*model, input); };
 }
 

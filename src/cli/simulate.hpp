@@ -13,9 +13,7 @@
 
 namespace bifid {
 
-/// data.model, the "sample." and "inputs." keys, and the settings of every simulator. The functions
-/// below also read study.seed, and those that plan or make pools read data.outputs.
-Schema simulation_schema();
+// The functions below read the keys of sampling_schema(), and study.seed.
 
 struct SimulationPlan {
   Names inputs;

@@ -4,6 +4,7 @@
 
 #include "bifid/core/error.hpp"
 #include "cli/simulate.hpp"
+#include "ensemble/fitted_model.hpp"
 #include "ensemble/study_settings.hpp"
 #include "io/pools.hpp"
 
@@ -28,7 +29,7 @@ Schema experiment_schema() {
   schema += study_schema();
   schema += seed_schema();
   schema += method_schema();
-  return schema += simulation_schema();
+  return schema += sampling_schema();
 }
 
 TaskFunction make_study_worker(const Record& context) {
@@ -56,8 +57,7 @@ void resume_studies(Ledger& ledger, const std::vector<Pools>& pools, Journal& jo
 bool complete_studies(Ledger& ledger, const std::vector<Pools>& pools, const std::string& label,
                       World& world, Journal& journal) {
   Names marks;
-  for (const Pools& source : pools)
-    marks.push_back(checksum_of(source.low) + checksum_of(source.high));
+  std::ranges::transform(pools, std::back_inserter(marks), data_checksum);
   const Record context = StudyWorker::context(ledger.plan(), pools);
   const auto record = [&](const Outcome& entry) {
     journal.append(entry);
