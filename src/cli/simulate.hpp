@@ -13,7 +13,8 @@
 
 namespace bifid {
 
-// The functions below read the keys of sampling_schema(), and study.seed.
+// The functions below read the keys of sampling_schema(), and study.seed. Those that plan or make
+// pools also read data.outputs.
 
 struct SimulationPlan {
   Names inputs;
