@@ -2,9 +2,11 @@
 
 #include "bifid/core/error.hpp"
 #include "cli/commands.hpp"
+#include "cli/jobs.hpp"
 #include "io/model_file.hpp"
 #include "io/table_reader.hpp"
 #include "io/table_writer.hpp"
+#include "io/tables/scan.hpp"
 #include "uq/range_check.hpp"
 
 namespace bifid {
@@ -43,22 +45,25 @@ Matrix prediction_rows(const FittedModel& model, const Matrix& points, Index col
 
 ExitStatus run_predict(const Arguments& arguments, World& /*world*/) {
   const std::string& output = arguments.value("output");
+  const ReadOptions reading = read_options(load_settings(reading_schema(), {}, arguments));
   check_new_output(arguments);
   const FittedModel model = read_model(arguments.operands[0]);
   const Names columns = prediction_columns(model);
   RangeCheck range(model.training_inputs(), model.data.inputs);
   Index count = 0;
   write_table(output, columns, [&](TableWriter& table) {
-    read_columns(arguments.operands[1], model.data.inputs, print_notice, [&](const Matrix& block) {
-      // Few enough rows that a field of hundreds of outputs needs little memory.
-      constexpr Index most_rows = 2048;
-      for (Index first = 0; first < block.rows(); first += most_rows) {
-        const Matrix points = block.middleRows(first, std::min(most_rows, block.rows() - first));
-        table.write(prediction_rows(model, points, std::ssize(columns)));
-      }
-      range.add(block);
-      count += block.rows();
-    });
+    read_columns(arguments.operands[1], model.data.inputs, print_notice, reading,
+                 [&](const Matrix& block) {
+                   // Few enough rows that a field of hundreds of outputs needs little memory.
+                   constexpr Index most_rows = 2048;
+                   for (Index first = 0; first < block.rows(); first += most_rows) {
+                     const Matrix points =
+                         block.middleRows(first, std::min(most_rows, block.rows() - first));
+                     table.write(prediction_rows(model, points, std::ssize(columns)));
+                   }
+                   range.add(block);
+                   count += block.rows();
+                 });
   });
   if (range.share_outside() > 0) print_notice("warning: " + range.warning());
   fmt::print("{}: {} at {}\n", output, count_of(std::ssize(model.outputs), "output"),
@@ -79,6 +84,7 @@ Command predict_command() {
                    true},
                   {"force", "", "Replace the table"}},
       .examples = {"bifid predict model.h5 points.csv -o predictions.csv"},
+      .schema = reading_schema,
       .run = run_predict,
   };
 }

@@ -13,6 +13,7 @@
 #include "io/experiment_file.hpp"
 #include "io/inputs_file.hpp"
 #include "io/model_file.hpp"
+#include "io/tables/scan.hpp"
 #include "io/uq_file.hpp"
 #include "methods/method.hpp"
 #include "uq/design.hpp"
@@ -36,6 +37,7 @@ Schema propagate_schema() {
       {"propagate.thresholds", "auto", rules::or_word(rules::list_of(rules::number()), "auto"),
        "Give P(Y > T) for each; auto is the mean plus 1, 2 and 3 standard deviations"},
   }};
+  schema += reading_schema();
   return schema += seed_schema();
 }
 
@@ -81,7 +83,9 @@ Matrix read_source(const Settings& settings, const Names& names, UqResults& resu
       throw InputError("-n is for --distributions; with --samples every row is used");
     }
     Matrix rows =
-        InputSamples::from_table(read_input_samples(table, names, print_notice), random).points;
+        InputSamples::from_table(
+            read_input_samples(table, names, read_options(settings), print_notice), random)
+            .points;
     results.samples = rows.rows();
     return rows;
   }

@@ -12,6 +12,7 @@
 #include "core/files.hpp"
 #include "io/table_reader.hpp"
 #include "io/table_writer.hpp"
+#include "io/tables/scan.hpp"
 
 namespace bifid {
 namespace {
@@ -19,6 +20,7 @@ namespace {
 /// The keys that matter here. Those of `run` are accepted too, so that one file serves both.
 Schema sample_schema() {
   Schema schema = seed_schema();
+  schema += reading_schema();
   return schema += sampling_schema();
 }
 
@@ -41,8 +43,10 @@ Fidelity chosen_fidelity(const Arguments& arguments) {
   throw InputError(fmt::format("--fidelity is \"{}\", but must be low or high", word));
 }
 
-Matrix points_to_run(const std::string& file, const Names& inputs) {
-  Matrix points = read_columns(file, inputs, [](const std::string&) {}).values;
+Matrix points_to_run(const std::string& file, const Names& inputs, const ReadOptions& reading) {
+  Matrix points = read_columns(
+                      file, inputs, [](const std::string&) {}, reading)
+                      .values;
   if (points.rows() == 0) throw InputError(fmt::format("{} has no rows", file));
   for (Index row = 0; row < points.rows(); ++row) {
     for (Index input = 0; input < points.cols(); ++input) {
@@ -62,8 +66,9 @@ Campaign requested_campaign(const Arguments& arguments, const Settings& settings
     throw InputError("give either -n N or --at POINTS.csv");
   }
   if (arguments.has("at")) {
-    return campaign_at(model, settings, fidelity,
-                       points_to_run(arguments.value("at"), names_of(model.inputs())));
+    return campaign_at(
+        model, settings, fidelity,
+        points_to_run(arguments.value("at"), names_of(model.inputs()), read_options(settings)));
   }
   const Index count = arguments.integer("count", 1, most_runs);
   const auto size_of = [&](Fidelity pool) {

@@ -4,9 +4,11 @@
 
 #include "bifid/core/error.hpp"
 #include "cli/commands.hpp"
+#include "cli/jobs.hpp"
 #include "io/inputs_file.hpp"
 #include "io/model_file.hpp"
 #include "io/table_writer.hpp"
+#include "io/tables/scan.hpp"
 #include "uq/design.hpp"
 #include "uq/suggestion.hpp"
 
@@ -19,8 +21,9 @@ Matrix suggestion_candidates(const Arguments& arguments, const Pools& data, Inde
   if (arguments.has("samples") && arguments.has("distributions")) {
     throw InputError("give --distributions or --samples, not both");
   }
+  const ReadOptions reading = read_options(load_settings(reading_schema(), {}, arguments));
   if (arguments.has("samples")) {
-    return read_input_samples(arguments.value("samples"), data.inputs, print_notice);
+    return read_input_samples(arguments.value("samples"), data.inputs, reading, print_notice);
   }
   const std::vector<UncertainInput> inputs =
       arguments.has("distributions")
@@ -74,6 +77,7 @@ Command suggest_command() {
                   {"force", "", "Replace the table"}},
       .examples = {"bifid suggest model.h5 -n 5 -o next.csv",
                    "bifid suggest model.h5 -n 5 --samples low.csv -o next.csv"},
+      .schema = reading_schema,
       .run = run_suggest,
   };
 }

@@ -54,8 +54,8 @@ std::vector<UncertainInput> read_distributions(const std::filesystem::path& path
 }
 
 Matrix read_input_samples(const std::filesystem::path& path, const Names& names,
-                          const Notify& notify) {
-  const Matrix rows = read_columns(path, names, notify).values;
+                          const ReadOptions& options, const Notify& notify) {
+  const Matrix rows = read_columns(path, names, notify, options).values;
   Rows whole;
   for (Index i = 0; i < rows.rows(); ++i) {
     if (rows.row(i).allFinite()) whole.push_back(i);

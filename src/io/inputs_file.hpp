@@ -6,6 +6,7 @@
 #include "core/matrix.hpp"
 #include "core/notice.hpp"
 #include "core/text.hpp"
+#include "io/tables/raw_table.hpp"
 #include "uq/distribution.hpp"
 
 namespace bifid {
@@ -17,6 +18,6 @@ std::vector<UncertainInput> read_distributions(const std::filesystem::path& path
 
 /// The rows of a table that have a value of every input, [row, input]. Throws InputError.
 Matrix read_input_samples(const std::filesystem::path& path, const Names& names,
-                          const Notify& notify);
+                          const ReadOptions& options, const Notify& notify);
 
 }  // namespace bifid

@@ -168,20 +168,36 @@ void report_failures(const RawTable& table, const Rows& outputs, const Rows& row
   }
 }
 
+/// values(rows, columns). The rows ascend. A whole table in order keeps its memory, since touching
+/// fresh memory takes a fifth of the time of loading a large one.
+Matrix cells_at(Matrix values, const Rows& rows, const Rows& columns) {
+  if (std::ssize(rows) < values.rows() || !std::ranges::is_sorted(columns)) {
+    return values(rows, columns);
+  }
+  for (Index j = 0; j < std::ssize(columns); ++j) {
+    if (columns[j] != j) values.col(j) = values.col(columns[j]);
+  }
+  values.conservativeResize(Eigen::NoChange, std::ssize(columns));
+  return values;
+}
+
 /// Leaves out the rows that lack an input or every output.
 Pool take_pool(RawTable table, const Rows& inputs, const Rows& outputs,
                const std::vector<double>& markers, const Notify& notify) {
   require_numbers(table, inputs);
   require_numbers(table, outputs);
   mark_failures(table, outputs, markers);
-  const auto finite_among = [&](Index row, const Rows& columns) {
-    return std::count_if(columns.begin(), columns.end(),
-                         [&](Index j) { return std::isfinite(table.values(row, j)); });
+  const auto finite_among = [&](const Rows& columns) {
+    Eigen::ArrayXi counts = Eigen::ArrayXi::Zero(table.values.rows());
+    for (const Index j : columns) counts += table.values.col(j).array().isFinite().cast<int>();
+    return counts;
   };
+  const Eigen::ArrayXi known_inputs = finite_among(inputs);
+  const Eigen::ArrayXi known_outputs = finite_among(outputs);
   Rows rows;
   Tally incomplete;
   for (Index row = 0; row < table.values.rows(); ++row) {
-    if (finite_among(row, inputs) < std::ssize(inputs)) {
+    if (known_inputs[row] < std::ssize(inputs)) {
       incomplete.add(table.place(row));
     } else {
       rows.push_back(row);
@@ -192,8 +208,9 @@ Pool take_pool(RawTable table, const Rows& inputs, const Rows& outputs,
                        count_of(incomplete.count(), "row"), incomplete.list(table.place_noun())));
   }
   report_failures(table, outputs, rows, notify);
-  std::erase_if(rows, [&](Index row) { return finite_among(row, outputs) == 0; });
-  return {table.values(rows, inputs), table.values(rows, outputs)};
+  std::erase_if(rows, [&](Index row) { return known_outputs[row] == 0; });
+  Matrix y = table.values(rows, outputs);
+  return {cells_at(std::move(table.values), rows, inputs), std::move(y)};
 }
 
 }  // namespace

@@ -30,12 +30,13 @@ Rows locate_columns(const RawTable& table, const Names& wanted, const Notify& no
 }  // namespace
 
 void read_columns(const std::filesystem::path& path, const Names& columns, const Notify& notify,
+                  const ReadOptions& options,
                   const std::function<void(const Matrix& block)>& take) {
   constexpr Index most_block_rows = 1 << 14;
   std::optional<Rows> located;
   Tally incomplete;
   std::string place_noun;
-  scan_table(path.string(), {}, notify, [&](const RawTable& table) {
+  scan_table(path.string(), options, notify, [&](const RawTable& table) {
     if (!located) located = locate_columns(table, columns, notify);
     require_numbers(table, *located);
     place_noun = table.place_noun();
@@ -54,9 +55,10 @@ void read_columns(const std::filesystem::path& path, const Names& columns, const
                      count_of(incomplete.count(), "row"), incomplete.list(place_noun)));
 }
 
-Table read_columns(const std::filesystem::path& path, const Names& columns, const Notify& notify) {
+Table read_columns(const std::filesystem::path& path, const Names& columns, const Notify& notify,
+                   const ReadOptions& options) {
   BlockStack blocks(path.string());
-  read_columns(path, columns, notify, [&](const Matrix& block) { blocks.add(block); });
+  read_columns(path, columns, notify, options, [&](const Matrix& block) { blocks.add(block); });
   return {columns, blocks.join()};
 }
 

@@ -5,6 +5,7 @@
 
 #include "core/notice.hpp"
 #include "core/table.hpp"
+#include "io/tables/raw_table.hpp"
 
 namespace bifid {
 
@@ -12,11 +13,12 @@ namespace bifid {
 /// for. Other columns are ignored; a table without names must have just these columns, in order.
 /// A missing or infinite value is NaN, with a notice. `path` may be FILE.h5:/DATASET or
 /// FILE.mat:VARIABLE. Throws InputError.
-Table read_columns(const std::filesystem::path& path, const Names& columns, const Notify& notify);
+Table read_columns(const std::filesystem::path& path, const Names& columns, const Notify& notify,
+                   const ReadOptions& options = {});
 
 /// The same, handing over the rows in order, in blocks of [row, column] of bounded size. A text
 /// file may be of any length, and a fault in it is thrown when its block is reached.
 void read_columns(const std::filesystem::path& path, const Names& columns, const Notify& notify,
-                  const std::function<void(const Matrix& block)>& take);
+                  const ReadOptions& options, const std::function<void(const Matrix& block)>& take);
 
 }  // namespace bifid

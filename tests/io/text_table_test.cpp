@@ -254,7 +254,7 @@ TEST_F(TextTable, ColumnsComeInTheOrderAskedForAndInBoundedBlocks) {
   table.values(5, 0) = HUGE_VAL;
   write_table(scratch / "t.csv", table);
   Index rows = 0;
-  read_columns(scratch / "t.csv", {"bb", "a"}, notify, [&](const Matrix& block) {
+  read_columns(scratch / "t.csv", {"bb", "a"}, notify, {}, [&](const Matrix& block) {
     EXPECT_LT(block.rows(), 20'000);
     EXPECT_EQ(block.col(0), table.values.col(1).segment(rows, block.rows()));
     EXPECT_EQ(block.hasNaN(), rows == 0);

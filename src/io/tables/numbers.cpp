@@ -154,6 +154,18 @@ bool NumberReader::read_plain(std::string_view cell, double& value) const {
   return parses_whole({copy.data(), cell.size()}, value);
 }
 
+bool NumberReader::read_plain_line(std::string_view line, std::span<double> row) const {
+  if (mark_ != '.') return false;
+  const char* at = line.begin();
+  for (double& value : row) {
+    if (at != line.begin() && (at == line.end() || *at++ != delimiter_)) return false;
+    const auto [end, error] = std::from_chars(at, line.end(), value);
+    if (error != std::errc() || !std::isfinite(value)) return false;
+    at = end;
+  }
+  return at == line.end();
+}
+
 std::optional<double> NumberReader::read(std::string_view text) {
   if (mark_ == 0) {
     observe(text);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -32,6 +33,8 @@ class NumberReader {
 
   /// Fast, for a cell that is plainly a number. Whatever it declines goes to read().
   bool read_plain(std::string_view cell, double& value) const;
+  /// Faster still, for a line that is plain numbers with decimal points, one for each of `row`.
+  [[nodiscard]] bool read_plain_line(std::string_view line, std::span<double> row) const;
   std::optional<double> read(std::string_view text);
   /// Why read() declined the text, and the cure.
   [[nodiscard]] std::string explain(std::string_view text) const;

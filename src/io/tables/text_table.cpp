@@ -126,10 +126,14 @@ class RowReader {
 
   void read(const TextLine& line) {
     if (const auto comment = comment_of(line.text)) return read_comment(line.number, *comment);
-    split_cells(line.text, layout_.delimiter, cells_);
     const std::size_t start = values_.size();
-    values_.resize(start + layout_.width, not_a_number);
-    double* const row = &values_[start];
+    values_.resize(start + layout_.width);
+    const std::span row = std::span(values_).subspan(start);
+    if (label_column_ < 0 && numbers_.read_plain_line(line.text, row)) {
+      return block_.places.push_back(line.number);
+    }
+    std::ranges::fill(row, not_a_number);
+    split_cells(line.text, layout_.delimiter, cells_);
     odd_cells_.clear();
     for (std::size_t j = 0; j < cells_.size(); ++j) {
       const bool may_be_plain = j < layout_.width && static_cast<Index>(j) != label_column_;
