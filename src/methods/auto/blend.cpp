@@ -108,7 +108,7 @@ Component Component::load(const Record& record) {
   const Dataset rows = load_rows(record.child("rows"));
   const Covariance form = Covariance::load(record.child("form"), rows.x.cols());
   const Matrix& parameters = record.matrix("parameters");
-  if (std::ssize(frame.warps) != rows.x.cols() || parameters.cols() == 0 ||
+  if (frame.feature_count() != rows.x.cols() || parameters.cols() == 0 ||
       parameters.rows() != form.parameters().size()) {
     throw InputError("a stored part of a blend does not fit its rows");
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "gp/rows.hpp"
 
@@ -18,7 +19,11 @@ namespace {
 ///   nonlinear   y = rho f + g(x, f)
 enum class Link { none, difference, gap, scaled, observed, nonlinear };
 
-std::string describe_link(Link link) {
+std::string describe_link(Link link, bool is_tuned) {
+  if (is_tuned) {
+    return link == Link::none ? "a fine-tuned network"
+                              : describe_link(link, false) + ", with a fine-tuned network";
+  }
   if (link == Link::none) return "high fidelity alone";
   if (link == Link::difference) return "low fidelity plus a correction";
   if (link == Link::gap) return "low fidelity plus a correction of one sign";
@@ -35,29 +40,45 @@ std::string describe_logarithms(Logarithms logarithms) {
   return logarithms.output ? ", log output" : "";
 }
 
+/// What g has besides one kernel of all inputs.
+enum class Extra {
+  none,
+  additive,  // a function of each input alone, which explain most of it
+  tuning,    // a linear function of the features of a FineTuning
+};
+
 /// What the process g is like.
 struct Texture {
   Shape shape;
   /// The prior spread of the log length scales. A wide one lets an input drop out.
   double scale_tie;
-  /// Mostly a sum of functions of one input each.
-  bool is_additive = false;
+  /// Factors of the expected length scales and variances. With both large, g is nearly a
+  /// polynomial of low degree, which is as much as few rows can show.
+  double stretch = 1;
+  double gain = 1;
+  Extra extra = Extra::none;
 };
 
-std::vector<Texture> textures_for(Index rows, Index inputs) {
+std::vector<Texture> textures_for(Index rows, Index inputs, bool has_tuning) {
   constexpr double alike = 0.8;
+  constexpr double fairly_alike = 1.5;
   constexpr double unlike = 2.5;
   constexpr Index most_additive_inputs = 8;
-  if (rows > few_rows || inputs == 1) return {{Shape::rbf, unlike}, {Shape::matern, 1.5}};
-  std::vector<Texture> textures = {
-      {Shape::rbf, alike}, {Shape::rbf, unlike}, {Shape::matern, alike}};
-  if (inputs <= most_additive_inputs) textures.push_back({Shape::rbf, alike, true});
+  std::vector<Texture> textures = {{Shape::rbf, unlike}, {Shape::matern, fairly_alike}};
+  if (rows <= few_rows && inputs > 1) {
+    textures = {{Shape::rbf, alike, 4, 100},
+                {Shape::matern, alike, 4, 30},
+                inputs > most_additive_inputs
+                    ? Texture{Shape::rbf, unlike}
+                    : Texture{Shape::rbf, fairly_alike, 2.5, 6, Extra::additive}};
+  }
+  if (has_tuning) textures.push_back({Shape::rbf, alike, 3, 30, Extra::tuning});
   return textures;
 }
 
 SearchOptions search_for(const Texture& texture, Index rows, Index inputs) {
   SearchOptions options;
-  options.variance.spread = texture.is_additive ? 2 : 3.5;
+  options.variance.spread = texture.extra == Extra::additive ? 2 : 3.5;
   options.scale.spread = 1.2;
   options.noise.spread = 5;
   options.scale_tie = texture.scale_tie;
@@ -67,28 +88,27 @@ SearchOptions search_for(const Texture& texture, Index rows, Index inputs) {
 
 /// Stationary kernels and a linear trend. The variances are first guesses of the share of a
 /// standardised output that each term explains.
-Covariance form_for(Link link, const Texture& texture, Index inputs) {
+Covariance form_for(Link link, const Texture& texture, Index inputs, const Frame& frame) {
   const bool is_remainder = link != Link::none && link != Link::difference && link != Link::gap;
   const double variance = is_remainder ? 0.1 : 1;
   const double each = variance / static_cast<double>(inputs);
   const Index columns = inputs + (link == Link::nonlinear ? 1 : 0);
-  const double scale = 1.5 * std::sqrt(static_cast<double>(columns));
+  const double scale = 1.5 * texture.stretch * std::sqrt(static_cast<double>(columns));
   Covariance form{{{.shape = texture.shape,
                     .inputs = columns,
-                    .variance = variance,
+                    .variance = texture.gain * variance,
                     .scales = Vector::Constant(columns, scale)},
                    {.shape = Shape::linear, .inputs = inputs, .variance = each}},
                   1,
-                  1e-6};
-  if (texture.is_additive) {
+                  texture.gain > 1 ? 1e-8 : 1e-6};
+  if (texture.extra == Extra::additive) {
     form.kernels.front().variance *= 0.03;
-    form.kernels.front().scales = Vector::Constant(1, scale);
     for (Index j = 0; j < inputs; ++j) {
       form.kernels.push_back({.shape = texture.shape,
                               .first = j,
                               .inputs = 1,
-                              .variance = 2 * each,
-                              .scales = Vector::Constant(1, 2)});
+                              .variance = 2 * texture.gain * each,
+                              .scales = Vector::Constant(1, 2 * texture.stretch)});
     }
   }
   if (link != Link::none) {
@@ -96,6 +116,15 @@ Covariance form_for(Link link, const Texture& texture, Index inputs) {
                             .first = inputs,
                             .inputs = 1,
                             .variance = is_remainder ? 3.0 : 0.3});
+  }
+  if (frame.tuning) {
+    Index first = std::ssize(frame.warps);
+    for (const auto& [count, share] : {std::pair{frame.tuning->input_features(), 0.3},
+                                       std::pair{frame.tuning->hidden_features(), 0.1}}) {
+      form.kernels.push_back(
+          {.shape = Shape::linear, .first = first, .inputs = count, .variance = share * variance});
+      first += count;
+    }
   }
   return form;
 }
@@ -152,7 +181,11 @@ Linked linked_rows(Link link, const Dataset& rows, const Matrix& corners, const 
 std::optional<Frame> frame_for(const Linked& linked, Logarithms logarithms,
                                const std::vector<Warp>& input_warps) {
   Frame frame{std::vector<Warp>(linked.corners.cols()), {}};
-  if (linked.link == Link::difference) frame.subtraction = Subtraction::after_warp;
+  if (linked.link == Link::difference) {
+    // A ratio that is held near 1 fits few rows better than it predicts; Link::scaled frees it.
+    if (logarithms.output) return {};
+    frame.subtraction = Subtraction::after_warp;
+  }
   if (logarithms.inputs) {
     if (std::ranges::none_of(input_warps, &Warp::is_logarithm)) return {};
     std::ranges::copy(input_warps, frame.warps.begin());
@@ -187,13 +220,16 @@ std::vector<Candidate> candidates_for(const Dataset& rows, const Matrix& extent,
     const Linked linked = linked_rows(link, rows, corners_of(extent), low);
     for (const Logarithms logarithms :
          {Logarithms{false, false}, {false, true}, {true, false}, {true, true}}) {
-      const std::optional<Frame> frame = frame_for(linked, logarithms, input_warps);
+      std::optional<Frame> frame = frame_for(linked, logarithms, input_warps);
       if (!frame) continue;
-      for (const Texture& texture : textures_for(rows.size(), inputs)) {
-        candidates.push_back({describe_link(link) + describe_logarithms(logarithms), *frame,
-                              linked.rows, form_for(link, texture, inputs),
-                              search_for(texture, rows.size(), inputs), link != Link::none,
-                              linked.low_share});
+      for (const Texture& texture :
+           textures_for(rows.size(), inputs, low != nullptr && low->tuning)) {
+        const bool is_tuned = texture.extra == Extra::tuning;
+        frame->tuning = is_tuned ? low->tuning : nullptr;
+        candidates.push_back({describe_link(link, is_tuned) + describe_logarithms(logarithms),
+                              *frame, linked.rows, form_for(link, texture, inputs, *frame),
+                              search_for(texture, rows.size(), inputs),
+                              link != Link::none || is_tuned, linked.low_share});
       }
     }
   }

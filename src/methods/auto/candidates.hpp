@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ struct LowColumn {
   Vector all;
   /// The share of the model's variance that it does not put down to noise.
   double signal_share = 1;
+  /// Null unless the rows are few.
+  std::shared_ptr<const FineTuning> tuning = {};
 };
 
 /// A model that a blend may take, before its hyperparameters are fitted.

@@ -1,6 +1,5 @@
 #include "methods/auto/frame.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "bifid/core/error.hpp"
@@ -17,18 +16,15 @@ Warp Warp::logarithm_of(const Vector& values) {
 
 Vector Warp::apply(const Vector& values) const {
   if (!is_logarithm()) return values;
-  return values.unaryExpr([&](double value) {
-    const double inside = std::clamp(sign * value, least, most);
-    return sign * (std::log(inside) + (sign * value - inside) / inside);
-  });
+  const Eigen::ArrayXd sizes = (sign * values).cwiseMax(0);
+  const Eigen::ArrayXd inside = sizes.max(least).min(most);
+  return sign * (inside.log() + (sizes - inside) / inside);
 }
 
 Vector Warp::restore(const Vector& warped) const {
   if (!is_logarithm()) return warped;
-  return warped.unaryExpr([&, lower = std::log(least), upper = std::log(most)](double value) {
-    const double inside = std::clamp(sign * value, lower, upper);
-    return sign * std::exp(inside) * (1 + (sign * value - inside));
-  });
+  const Eigen::ArrayXd inside = (sign * warped).cwiseMax(std::log(least)).cwiseMin(std::log(most));
+  return sign * inside.exp() * (1 + (sign * warped.array() - inside));
 }
 
 Vector Warp::stretch(const Vector& values) const {
@@ -58,7 +54,19 @@ Vector Frame::target(const Dataset& rows) const {
          subtracted(Subtraction::after_warp, rows.x);
 }
 
-Matrix Frame::features(const Matrix& sites) const { return rounded(scaling.apply(warped(sites))); }
+Index Frame::feature_count() const {
+  return std::ssize(warps) + (tuning ? tuning->input_features() + tuning->hidden_features() : 0);
+}
+
+Matrix Frame::features(const Matrix& sites) const {
+  Matrix all(sites.rows(), feature_count());
+  all.leftCols(std::ssize(warps)) = scaling.apply(warped(sites));
+  if (tuning) {
+    all.rightCols(all.cols() - std::ssize(warps)) =
+        tuning->features(sites.leftCols(tuning->inputs()));
+  }
+  return rounded(all);
+}
 
 Dataset Frame::scale(const Dataset& rows) const {
   return {features(rows.x), rounded(output.apply(target(rows)))};
@@ -83,8 +91,9 @@ Record Frame::save() const {
     const Warp& warp = j < std::ssize(warps) ? warps[j] : output_warp;
     table.row(j) << warp.sign, warp.least, warp.most;
   }
-  return Record()
-      .set("warps", table)
+  Record record;
+  if (tuning) record.set("tuning", tuning->save());
+  return record.set("warps", table)
       .set("subtraction", static_cast<double>(static_cast<int>(subtraction)))
       .set("scaling", scaling.save())
       .set("output", output.save());
@@ -104,6 +113,11 @@ Frame Frame::load(const Record& record) {
     frame.warps.push_back({table(j, 0), table(j, 1), table(j, 2)});
   frame.output_warp = frame.warps.back();
   frame.warps.pop_back();
+  if (!record.has("tuning")) return frame;
+  frame.tuning = std::make_shared<FineTuning>(FineTuning::load(record.child("tuning")));
+  if (frame.tuning->inputs() > std::ssize(frame.warps)) {
+    throw InputError("the stored network of a blend has too many inputs");
+  }
   return frame;
 }
 

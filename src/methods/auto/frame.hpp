@@ -1,14 +1,17 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "core/dataset.hpp"
 #include "core/scaling.hpp"
+#include "methods/auto/fine_tuning.hpp"
 
 namespace bifid {
 
 /// The identity, or the logarithm of a quantity that keeps its sign. Well outside the values seen
-/// the logarithm goes on as a straight line, so neither it nor its inverse can blow up.
+/// the logarithm goes on as a straight line, and a value of the other sign counts as zero, so
+/// neither it nor its inverse can blow up.
 struct Warp {
   double sign = 0;   // 0 for the identity
   double least = 0;  // the magnitudes between which it is a logarithm
@@ -37,10 +40,13 @@ struct Frame {
   Subtraction subtraction = Subtraction::none;
   InputScaling scaling = {};
   OutputScaling output = {};
+  /// May be null. Its features follow those of the sites.
+  std::shared_ptr<const FineTuning> tuning = {};
 
   /// Sets the scalings: that of the sites to span `extent`, and that of the output from the rows.
   void fit(const Matrix& extent, const Dataset& rows);
 
+  [[nodiscard]] Index feature_count() const;
   [[nodiscard]] Matrix features(const Matrix& sites) const;
   [[nodiscard]] Dataset scale(const Dataset& rows) const;
   /// Each column of scaled outputs in the user's units.

@@ -101,6 +101,10 @@ LowModel fit_low_model(const Dataset& low, const Matrix& high_x, const Random& r
   LowModel model = low.size() > most_low_gp_rows ? large_low_model(low, extent, high_x, random)
                                                  : gaussian_low_model(low, extent, high_x, random);
   model.column.all = low.y;
+  if (high_x.rows() <= few_rows) {
+    model.column.tuning =
+        std::make_shared<FineTuning>(FineTuning::learn(low, random.fork("tuning")));
+  }
   return model;
 }
 

@@ -24,7 +24,7 @@ constexpr Index most_refining_rows = 1000;
 using Counts = std::vector<Index>;
 
 /// Systematic sampling in proportion to exp(log_weights).
-Counts counts_by_evidence(const std::vector<double>& log_weights) {
+Counts counts_by_weight(const std::vector<double>& log_weights) {
   const double greatest = *std::ranges::max_element(log_weights);
   std::vector<double> running;
   running.reserve(log_weights.size());
@@ -125,14 +125,16 @@ Contest::Entry Contest::fit(const Candidate& candidate) const {
   const Objective likelihood = gp_likelihood(candidate.form, scaled);
   const Minimum mode = space.search(likelihood, candidate.search, random_.fork("starts"));
   Entry entry{candidate, candidate.frame.scale(candidate.rows), space, mode.point};
+  const Component component(candidate.frame, candidate.form, scaled, mode.point, 0);
+  entry.misses = component.leave_one_out(0, {held_out_.values(some, Eigen::all)}).mean - rows.y;
   if (count <= few_rows) {
-    entry.log_evidence = HyperPosterior(space, likelihood, mode).log_evidence() -
-                         candidate.frame.gain(rows.y, rows.x).array().log().sum();
-  } else {
-    const Component component(candidate.frame, candidate.form, scaled, mode.point, 0);
-    entry.misses = component.leave_one_out(0, {held_out_.values(some, Eigen::all)}).mean - rows.y;
+    const double log_evidence = HyperPosterior(space, likelihood, mode).log_evidence() -
+                                candidate.frame.gain(rows.y, rows.x).array().log().sum();
+    // No candidate is true, so the evidence itself would be too sure of one.
+    entry.log_weight =
+        log_evidence / 2 - std::log(entry.misses.stableNorm() + std::numeric_limits<double>::min());
   }
-  if (!std::isfinite(entry.log_evidence) || !entry.misses.allFinite())
+  if (!std::isfinite(entry.log_weight) || !entry.misses.allFinite())
     throw ComputeError("a candidate has no score");
   return entry;
 }
@@ -156,12 +158,12 @@ Component Contest::component_of(const Entry& entry, Index count) const {
 
 Selection Contest::select(bool allow_low) const {
   std::vector<const Entry*> field;
-  std::vector<double> evidences;
+  std::vector<double> log_weights;
   std::vector<const Vector*> misses;
   for (const Entry& entry : entries_) {
     if (entry.candidate.uses_low && !allow_low) continue;
     field.push_back(&entry);
-    evidences.push_back(entry.log_evidence);
+    log_weights.push_back(entry.log_weight);
     misses.push_back(&entry.misses);
   }
   if (field.empty()) throw ComputeError("none of auto's candidates could be fitted");
@@ -170,7 +172,7 @@ Selection Contest::select(bool allow_low) const {
   const Index picks =
       y.size() <= few_rows ? sample_size : std::clamp<Index>(1200 / y.size(), 2, 12);
   const Counts counts =
-      y.size() <= few_rows ? counts_by_evidence(evidences) : counts_by_stacking(misses, picks);
+      y.size() <= few_rows ? counts_by_weight(log_weights) : counts_by_stacking(misses, picks);
 
   Selection selection;
   std::map<std::string, double> shares;

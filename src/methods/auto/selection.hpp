@@ -22,7 +22,8 @@ struct Selection {
 /// Fits candidates that share their outputs, and weighs them.
 ///
 /// Few rows pin down neither hyperparameters nor a cross-validated error, so the blend is then a
-/// sample of the Bayesian posterior over candidates and hyperparameters. With more rows each
+/// sample of the Bayesian posterior over hyperparameters, and a candidate weighs as the root of its
+/// evidence over its leave-one-out error. With more rows each
 /// candidate keeps its most probable hyperparameters, and the weights minimise the blend's
 /// leave-one-out error, which does not assume that any candidate is true.
 class Contest {
@@ -40,8 +41,8 @@ class Contest {
     Dataset scaled;
     SearchSpace space;
     Vector mode;
-    double log_evidence = 0;  // with few rows
-    Vector misses = {};       // with more: the leave-one-out errors
+    Vector misses = {};     // the leave-one-out errors
+    double log_weight = 0;  // with few rows
   };
 
   [[nodiscard]] Entry fit(const Candidate& candidate) const;
