@@ -43,11 +43,6 @@ mkdir -p "$results"
 
 status=0
 for name in "${names[@]}"; do
-  if [[ $name == airfoil && ! -f $root/experiments/airfoil/high.csv && $* != *--high* ]]; then
-    echo "skipping airfoil: first make experiments/airfoil/high.csv, as docs/airfoil.md says" >&2
-    ((${#names[@]} > 1)) || exit 2
-    continue
-  fi
   output=$results/$name.h5
   mpirun --allow-run-as-root --oversubscribe --bind-to none -np "$ranks" \
     "${BIFID_BUILD:-$root/build}/bifid" run "$root/experiments/$name.ini" "${options[@]}" \

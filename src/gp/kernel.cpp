@@ -20,7 +20,8 @@ using Lanes = Eigen::Array<double, lane_count, 1>;
 using LaneColumns = Eigen::Array<double, lane_count, Eigen::Dynamic>;
 
 /// z^order K_order(z) for z = sqrt(2 nu r2), with the Matern kernel's normalisation.
-Lanes bessel_term(double nu, double order, const Lanes& r2, double at_zero) {
+template <typename Group>
+[[gnu::noinline]] Group bessel_term(double nu, double order, const Group& r2, double at_zero) {
   const double normalisation = std::pow(2, 1 - nu) / std::tgamma(nu);
   return r2.unaryExpr([&](double square) {
     const double z = std::sqrt(2 * nu * square);
@@ -30,21 +31,26 @@ Lanes bessel_term(double nu, double order, const Lanes& r2, double at_zero) {
   });
 }
 
-/// exp(-z) for z >= 0, within 3e-16 and clear of subnormal numbers. It takes half the time of
+/// exp(-z) for z >= 0, within 5e-16 and clear of subnormal numbers. It is faster than
 /// Eigen's, which divides. A series gives e = exp(-z / 32) - 1, and e (e + 2) doubles the argument
 /// without losing the digits of a small e.
-EIGEN_ALWAYS_INLINE Lanes decay(const Lanes& z) {
-  const Lanes x = z.min(70.0) * (-1.0 / 32);
-  const Lanes x2 = x.square();
-  const Lanes high = (1.0 / 5040 + x * (1.0 / 40320)) + x2 * (1.0 / 362880 + x * (1.0 / 3628800));
-  const Lanes low = (1.0 / 6 + x * (1.0 / 24)) + x2 * (1.0 / 120 + x * (1.0 / 720));
-  Lanes e = x + x2 * (0.5 + x * (low + x2.square() * high));
+template <typename Group>
+Group decay(const Group& z) {
+  const Group x = z.min(70.0) * (-1.0 / 32);
+  Group e = x * (1.0 / 3628800) + 1.0 / 362880;
+#pragma GCC unroll 8
+  for (const double factorial : {40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0}) {
+    e = e * x + 1 / factorial;
+  }
+  e *= x;
+#pragma GCC unroll 4
   for (int doubling = 0; doubling < 4; ++doubling) e *= e + 2;
   return (1 + e).square();
 }
 
-Lanes matern_profile(double nu, const Lanes& r2) {
-  const Lanes z = (2 * nu * r2).sqrt().min(100.0);
+template <typename Group>
+Group matern_profile(double nu, const Group& r2) {
+  const Group z = (2 * nu * r2).sqrt().min(100.0);
   if (nu == 2.5) return (1 + z + z.square() * (1.0 / 3)) * decay(z);
   if (nu == 1.5) return (1 + z) * decay(z);
   if (nu == 0.5) return decay(z);
@@ -60,14 +66,15 @@ Lanes matern_slope(double nu, const Lanes& r2) {
 }
 
 /// The kernel over its variance.
-inline Lanes profile(const Kernel& kernel, const Lanes& r2) {
-  if (kernel.shape == Shape::rbf) return decay(0.5 * r2);
+template <typename Group>
+Group profile(const Kernel& kernel, const Group& r2) {
+  if (kernel.shape == Shape::rbf) return decay<Group>(0.5 * r2);
   if (kernel.shape == Shape::matern) return matern_profile(kernel.nu, r2);
-  return decay(kernel.alpha * (1 + r2 * (0.5 / kernel.alpha)).log());
+  return decay<Group>(kernel.alpha * (1 + r2 * (0.5 / kernel.alpha)).log());
 }
 
 /// -2 d profile / d r^2
-inline Lanes slope(const Kernel& kernel, const Lanes& r2, const Lanes& value) {
+Lanes slope(const Kernel& kernel, const Lanes& r2, const Lanes& value) {
   if (kernel.shape == Shape::rbf) return value;
   if (kernel.shape == Shape::matern) return matern_slope(kernel.nu, r2);
   return value / (1 + r2 * (0.5 / kernel.alpha));
@@ -80,10 +87,13 @@ Lanes alpha_slope(double alpha, const Lanes& r2) {
 }
 
 /// The distances between one group of the points a and each of the points b, in scaled units.
+template <Index width = lane_count>
 class Distances {
  public:
+  using Group = Eigen::Array<double, width, 1>;
+
   Distances(const Kernel& kernel, const Matrix& a, const Matrix& b)
-      : a_(a), first_(kernel.first), group_(lane_count, kernel.inputs) {
+      : a_(a), first_(kernel.first), group_(width, kernel.inputs) {
     factors_ =
         kernel.scales.cwiseInverse().replicate(kernel.scales.size() == 1 ? kernel.inputs : 1, 1);
     b_ = factors_.asDiagonal() * b.middleCols(first_, kernel.inputs).transpose();
@@ -91,18 +101,18 @@ class Distances {
 
   /// Takes the group that begins at this row of a, and returns its size.
   Index load(Index row) {
-    const Index count = std::min(lane_count, a_.rows() - row);
+    const Index count = std::min(width, a_.rows() - row);
     group_.setZero();
     for (Index d = 0; d < group_.cols(); ++d) {
       group_.col(d).head(count) = a_.col(first_ + d).segment(row, count) * factors_[d];
     }
     return count;
   }
-  [[nodiscard]] Lanes squared(Index j, Index input) const {
+  [[nodiscard]] Group squared(Index j, Index input) const {
     return (group_.col(input) - b_(input, j)).square();
   }
-  [[nodiscard]] Lanes squared(Index j) const {
-    Lanes sum = Lanes::Zero();
+  [[nodiscard]] Group squared(Index j) const {
+    Group sum = Group::Zero();
     for (Index d = 0; d < group_.cols(); ++d) sum += squared(j, d);
     return sum;
   }
@@ -111,16 +121,20 @@ class Distances {
   const Matrix& a_;
   Index first_;
   Vector factors_;
-  LaneColumns group_;  // [point, input]
-  Matrix b_;           // [input, point]
+  Eigen::Array<double, width, Eigen::Dynamic> group_;  // [point, input]
+  Matrix b_;                                           // [input, point]
 };
 
-void add_values(const Kernel& kernel, const Matrix& a, const Matrix& b, bool lower, Matrix& sum) {
-  if (kernel.shape == Shape::linear) {
-    sum.noalias() += kernel.variance * a.middleCols(kernel.first, kernel.inputs) *
-                     b.middleCols(kernel.first, kernel.inputs).transpose();
-    return;
-  }
+[[gnu::noinline]] void add_linear(const Kernel& kernel, const Matrix& a, const Matrix& b,
+                                  Matrix& sum) {
+  sum.noalias() += kernel.variance * a.middleCols(kernel.first, kernel.inputs) *
+                   b.middleCols(kernel.first, kernel.inputs).transpose();
+}
+
+// The loops over pairs are flattened: left to itself, the compiler passes the lanes through memory.
+[[gnu::flatten]] void add_values(const Kernel& kernel, const Matrix& a, const Matrix& b, bool lower,
+                                 Matrix& sum) {
+  if (kernel.shape == Shape::linear) return add_linear(kernel, a, b, sum);
   Distances distances(kernel, a, b);
   for (Index row = 0; row < a.rows(); row += lane_count) {
     const Index count = distances.load(row);
@@ -140,6 +154,12 @@ Lanes padded_column(const Matrix& values, Index row, Index count, Index column) 
   Lanes lanes = Lanes::Zero();
   for (Index i = 0; i < count; ++i) lanes[i] = values(row + i, column);
   return lanes;
+}
+
+[[gnu::noinline]] Vector linear_gradient(const Kernel& kernel, const Matrix& x,
+                                         const Matrix& weights) {
+  const auto columns = x.middleCols(kernel.first, kernel.inputs);
+  return Vector::Constant(1, kernel.variance * (weights * columns).cwiseProduct(columns).sum());
 }
 
 Vector linear_times(const Kernel& kernel, const Matrix& a, const Matrix& b, const Vector& weights) {
@@ -188,24 +208,24 @@ Vector Kernel::diagonal(const Matrix& x) const {
   return variance * x.middleCols(first, inputs).rowwise().squaredNorm();
 }
 
-Vector Kernel::times(const Matrix& a, const Matrix& b, const Vector& weights) const {
+[[gnu::flatten]] Vector Kernel::times(const Matrix& a, const Matrix& b,
+                                      const Vector& weights) const {
   if (shape == Shape::linear) return linear_times(*this, a, b, weights);
   Vector result(a.rows());
-  Distances distances(*this, a, b);
-  for (Index row = 0; row < a.rows(); row += lane_count) {
+  // One point's exponential is a long chain, and a wide group gives the processor many at once.
+  constexpr Index width = 2 * lane_count;
+  Distances<width> distances(*this, a, b);
+  for (Index row = 0; row < a.rows(); row += width) {
     const Index count = distances.load(row);
-    Lanes sum = Lanes::Zero();
+    Distances<width>::Group sum = Distances<width>::Group::Zero();
     for (Index j = 0; j < b.rows(); ++j) sum += weights[j] * profile(*this, distances.squared(j));
     result.segment(row, count) = variance * sum.head(count);
   }
   return result;
 }
 
-Vector Kernel::gradient(const Matrix& x, const Matrix& weights) const {
-  if (shape == Shape::linear) {
-    const auto columns = x.middleCols(first, inputs);
-    return Vector::Constant(1, variance * (weights * columns).cwiseProduct(columns).sum());
-  }
+[[gnu::flatten]] Vector Kernel::gradient(const Matrix& x, const Matrix& weights) const {
+  if (shape == Shape::linear) return linear_gradient(*this, x, weights);
   LaneColumns sums = LaneColumns::Zero(lane_count, parameter_count());
   Distances distances(*this, x, x);
   for (Index row = 0; row < x.rows(); row += lane_count) {

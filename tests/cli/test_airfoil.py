@@ -84,3 +84,7 @@ def test_the_shipped_pool_is_the_design_of_its_experiment_file(bifid):
     assert len(pool) == 300
     assert pool.notna().all(axis=None)
     np.testing.assert_allclose(pool[INPUTS][:20], design, rtol=1e-14)
+    fine = pd.read_csv(AIRFOIL / "high.csv")
+    assert list(fine) == INPUTS + OUTPUTS
+    assert fine.notna().all(axis=None)
+    pd.testing.assert_frame_equal(fine[INPUTS], pool[INPUTS][:200])

@@ -113,6 +113,20 @@ def test_predict_keeps_each_row_and_warns_outside_the_range(bifid, tmp_path, mod
     assert (out.wave - points.wave).drop([1, 4500]).abs().max() < 0.02
 
 
+def test_tables_of_points_take_the_reading_keys(bifid, tmp_path, model):
+    rows = [f"0,{a}\t0,{b}\n" for a in range(100, 400, 15) for b in range(100, 400, 15)]
+    (tmp_path / "points.txt").write_text("a\tb\n1,000\tFAIL\n" + "".join(rows))
+    keys = ["--data.decimal=comma", "--data.failed=FAIL"]
+    for command in [
+        ["predict", model, "points.txt", "-o", "out.csv"],
+        ["propagate", model, "--samples", "points.txt", "-o", "uq.h5"],
+        ["suggest", model, "--samples", "points.txt", "-n", 1, "-o", "next.csv"],
+    ]:
+        assert "data.failed" in bifid(*command, status=2).stderr
+        bifid(*command, *keys)
+    np.testing.assert_array_equal(read(tmp_path / "out.csv").loc[0, ["a", "b"]], [1, np.nan])
+
+
 def test_an_ensemble_is_the_same_on_any_ranks(bifid, tmp_path):
     fit = ["fit", *TABLES, *BRIEF, "--method", "bftl1", "--members", 3]
     for name, ranks in [("one", None), ("three", 3)]:
@@ -293,7 +307,7 @@ def test_files_of_version_1_keep_their_meaning(bifid, tmp_path):
         np.testing.assert_allclose(now[name], then[name], rtol=1e-5)
 
 
-@pytest.mark.parametrize("kind", ["auto", "networks", "linear"])
+@pytest.mark.parametrize("kind", ["auto", "tuned", "networks", "linear"])
 def test_each_kind_of_model_of_version_1_predicts_as_it_did(bifid, tmp_path, kind):
     stored = FIXTURES / f"model-v1-{kind}.csv"
     bifid("predict", stored.with_suffix(".h5"), stored, "-o", "now.csv")

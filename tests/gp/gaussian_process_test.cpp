@@ -56,6 +56,15 @@ TEST(GaussianProcess, AgreesWithScikitLearn) {
   EXPECT_TRUE(file.good());
 }
 
+TEST(Kernel, ItsExponentialIsAsExactAsRoundingAllows) {
+  const Vector x = Vector::LinSpaced(20'001, 0, 20);
+  const Kernel kernel{.inputs = 1, .scales = Vector::Ones(1)};
+  const Vector exact = x.unaryExpr([](double r) { return std::exp(-0.5 * (r * r)); });
+  const Vector values = kernel.times(x, Matrix::Zero(1, 1), Vector::Ones(1));
+  EXPECT_LT(greatest_gap(values, exact), 5e-16);
+  EXPECT_GE(values.minCoeff(), 0);
+}
+
 TEST(GaussianProcess, GradientsAgreeWithFiniteDifferences) {
   // 37 rows fill neither the kernels' groups nor the solver's panels.
   const Dataset rows = tabulate(uniform_points(37, 2, Random(1)), wave);

@@ -5,6 +5,8 @@
 #include "core/statistics.hpp"
 #include "gp/cholesky.hpp"
 #include "gp/rows.hpp"
+#include "methods/auto/fine_tuning.hpp"
+#include "methods/auto/frame.hpp"
 #include "methods/method.hpp"
 #include "support/errors.hpp"
 #include "support/gaussian.hpp"
@@ -215,6 +217,38 @@ TEST(Auto, FindsANonLinearLink) {
                                   tabulate(uniform_points(16, 1, Random(9), 0, 1), fine));
   EXPECT_LT(error_on(fitted, tabulate(Vector::LinSpaced(200, 0, 1), fine)), 0.1);
   EXPECT_THAT(fitted.details.text("choice"), HasSubstr("non-linear link"));
+}
+
+TEST(Auto, TunesANetworkWhereTheLowFidelityIsDisplaced) {
+  const auto displaced = [](const Vector& x) {
+    return coarse_ridge(1.03 * x + Vector{{0.04, -0.03}});
+  };
+  const Dataset low = tabulate(uniform_points(120, 2, Random(12)), coarse_ridge);
+  const Dataset high = tabulate(low.x.topRows(12), displaced);
+  const Dataset fresh = tabulate(uniform_points(200, 2, Random(13)), displaced);
+  const Fit fitted = fit_baseline("auto", low, high);
+  EXPECT_THAT(fitted.details.text("choice"), HasSubstr("fine-tuned network"));
+  EXPECT_LT(error_on(fitted, fresh), error_on(fit_baseline("cokriging", low, high), fresh) / 3);
+  const auto reloaded = load_surrogate(Record::decode(fitted.surrogate->save().encode()));
+  EXPECT_EQ(greatest_gap(reloaded->predict(fresh.x), fitted.surrogate->predict(fresh.x)), 0);
+}
+
+TEST(FineTuning, ItsFirstFeaturesAreTheSlopesOfTheLowFidelity) {
+  const Matrix x = uniform_points(150, 2, Random(14));
+  const Matrix features = FineTuning::learn(tabulate(x, coarse_ridge), Random(0)).features(x);
+  const Eigen::ArrayXd a = 3 * x.col(0);
+  const Eigen::ArrayXd b = 2 * x.col(1);
+  Matrix slopes(x.rows(), 2);
+  slopes << 3 * a.cos() * b.cos(), -2 * a.sin() * b.sin();
+  slopes.rowwise() -= slopes.colwise().mean().eval();
+  EXPECT_LT((features.leftCols(2).normalized() - slopes.normalized()).norm(), 0.05);
+}
+
+// A low-fidelity model can cross zero far from its rows.
+TEST(Warp, AValueOfTheOtherSignCountsAsZero) {
+  const Warp warp = Warp::logarithm_of(Vector{{0.01, 20}});
+  const Vector restored = warp.restore(warp.apply(Vector{{-300, 1e-3, 5, 1e4}}));
+  EXPECT_LT(greatest_gap(restored, Vector{{0, 1e-3, 5, 1e4}}), 1e-9);
 }
 
 // The fidelities are equal here, so rows that kept their low-fidelity twins would seem exact.

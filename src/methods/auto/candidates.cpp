@@ -42,9 +42,10 @@ std::string describe_logarithms(Logarithms logarithms) {
 
 /// What g has besides one kernel of all inputs.
 enum class Extra {
-  none,
-  additive,  // a function of each input alone, which explain most of it
-  tuning,    // a linear function of the features of a FineTuning
+  nothing,
+  trend,     // a linear function of the inputs
+  additive,  // a trend, and a function of each input alone, which explain most of it
+  tuning,    // a trend, and a linear function of the features of a FineTuning
 };
 
 /// What the process g is like.
@@ -56,10 +57,10 @@ struct Texture {
   /// polynomial of low degree, which is as much as few rows can show.
   double stretch = 1;
   double gain = 1;
-  Extra extra = Extra::none;
+  Extra extra = Extra::trend;
 };
 
-std::vector<Texture> textures_for(Index rows, Index inputs, bool has_tuning) {
+std::vector<Texture> textures_for(Link link, Index rows, Index inputs, bool has_tuning) {
   constexpr double alike = 0.8;
   constexpr double fairly_alike = 1.5;
   constexpr double unlike = 2.5;
@@ -71,6 +72,8 @@ std::vector<Texture> textures_for(Index rows, Index inputs, bool has_tuning) {
                 inputs > most_additive_inputs
                     ? Texture{Shape::rbf, unlike}
                     : Texture{Shape::rbf, fairly_alike, 2.5, 6, Extra::additive}};
+    // Like the method gp, for a function that waves and is left to the few rows.
+    if (link == Link::none) textures.push_back({Shape::rbf, 1, 0.7, 1, Extra::nothing});
   }
   if (has_tuning) textures.push_back({Shape::rbf, alike, 3, 30, Extra::tuning});
   return textures;
@@ -101,6 +104,7 @@ Covariance form_for(Link link, const Texture& texture, Index inputs, const Frame
                    {.shape = Shape::linear, .inputs = inputs, .variance = each}},
                   1,
                   texture.gain > 1 ? 1e-8 : 1e-6};
+  if (texture.extra == Extra::nothing) form.kernels.pop_back();
   if (texture.extra == Extra::additive) {
     form.kernels.front().variance *= 0.03;
     for (Index j = 0; j < inputs; ++j) {
@@ -223,7 +227,7 @@ std::vector<Candidate> candidates_for(const Dataset& rows, const Matrix& extent,
       std::optional<Frame> frame = frame_for(linked, logarithms, input_warps);
       if (!frame) continue;
       for (const Texture& texture :
-           textures_for(rows.size(), inputs, low != nullptr && low->tuning)) {
+           textures_for(link, rows.size(), inputs, low != nullptr && low->tuning)) {
         const bool is_tuned = texture.extra == Extra::tuning;
         frame->tuning = is_tuned ? low->tuning : nullptr;
         candidates.push_back({describe_link(link, is_tuned) + describe_logarithms(logarithms),

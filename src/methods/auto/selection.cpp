@@ -20,6 +20,8 @@ constexpr Index sample_size = 32;
 /// Candidates compete on this many rows at most; the winners are then refined on more.
 constexpr Index most_contest_rows = 400;
 constexpr Index most_refining_rows = 1000;
+/// Roughly. The low fidelity must not win by the mere number of its candidates.
+constexpr double low_candidates_per_other = 8;
 
 using Counts = std::vector<Index>;
 
@@ -133,6 +135,7 @@ Contest::Entry Contest::fit(const Candidate& candidate) const {
     // No candidate is true, so the evidence itself would be too sure of one.
     entry.log_weight =
         log_evidence / 2 - std::log(entry.misses.stableNorm() + std::numeric_limits<double>::min());
+    if (candidate.uses_low) entry.log_weight -= std::log(low_candidates_per_other);
   }
   if (!std::isfinite(entry.log_weight) || !entry.misses.allFinite())
     throw ComputeError("a candidate has no score");
