@@ -69,6 +69,7 @@ std::vector<Texture> textures_for(Link link, Index rows, Index inputs, bool has_
   if (rows <= few_rows && inputs > 1) {
     textures = {{Shape::rbf, alike, 4, 100},
                 {Shape::matern, alike, 4, 30},
+                {Shape::matern, alike},
                 inputs > most_additive_inputs
                     ? Texture{Shape::rbf, unlike}
                     : Texture{Shape::rbf, fairly_alike, 2.5, 6, Extra::additive}};
@@ -186,8 +187,8 @@ std::optional<Frame> frame_for(const Linked& linked, Logarithms logarithms,
                                const std::vector<Warp>& input_warps) {
   Frame frame{std::vector<Warp>(linked.corners.cols()), {}};
   if (linked.link == Link::difference) {
-    // A ratio that is held near 1 fits few rows better than it predicts; Link::scaled frees it.
-    if (logarithms.output) return {};
+    // On most data tried, the ratio y / f fits few rows better than it predicts others.
+    if (logarithms.output && linked.rows.size() <= few_rows) return {};
     frame.subtraction = Subtraction::after_warp;
   }
   if (logarithms.inputs) {
