@@ -38,7 +38,8 @@ done
 
 "$root/hpc/setup.sh"
 if $report; then python_tools=$("$root/hpc/venv.sh" "$root/src/python"); fi
-ranks=${BIFID_RANKS:-$(nproc)}
+# nproc alone would follow OMP_NUM_THREADS, which clusters often set to 1.
+ranks=${BIFID_RANKS:-$(env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc)}
 mkdir -p "$results"
 
 status=0
