@@ -2,6 +2,7 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <map>
 
 #include "bifid/core/error.hpp"
 #include "cli/commands.hpp"
@@ -18,9 +19,14 @@
 #include "methods/method.hpp"
 #include "uq/design.hpp"
 #include "uq/range_check.hpp"
+#include "uq/sensitivity.hpp"
 
 namespace bifid {
 namespace {
+
+/// An output is two tasks, so that a single one can use two ranks. A letter tells them apart.
+constexpr char values_part = 'v';
+constexpr char sobol_part = 's';
 
 Schema propagate_schema() {
   Schema schema{{
@@ -104,16 +110,26 @@ void propagate_outputs(const FittedModel& model, const Settings& settings, const
   job.context.set_names("distributions", results.distributions);
   if (results.distributions.empty()) job.context.set("points", source);
   for (std::size_t k = 0; k < model.outputs.size(); ++k) {
-    job.tasks.push_back({std::to_string(k), model.outputs[k].surrogate->save().encode(), 1});
+    const std::string saved = model.outputs[k].surrogate->save().encode();
+    job.tasks.push_back({std::to_string(k) + values_part, values_part + saved, 1});
+    if (results.distributions.empty()) continue;
+    job.tasks.push_back({std::to_string(k) + sobol_part, sobol_part + saved, 1});
   }
   results.outputs.resize(model.outputs.size());
+  std::map<std::size_t, Estimates> indices;
   const bool finished = run_job(world, nullptr, std::move(job), [&](const Outcome& outcome) {
     const std::size_t k = std::stoul(outcome.key);
     if (outcome.failed)
       throw InputError(fmt::format("{}: {}", model.data.outputs[k], outcome.output));
-    results.outputs[k] = Propagation::load(Record::decode(outcome.output));
+    const Record record = Record::decode(outcome.output);
+    if (outcome.key.back() == sobol_part) {
+      indices[k] = Estimates::load(record);
+    } else {
+      results.outputs[k] = Propagation::load(record);
+    }
   });
   if (!finished) throw Stopped{};
+  for (const auto& [k, estimates] : indices) results.outputs[k].set_sobol(estimates);
 }
 
 void compare_with_training_rows(const FittedModel& model, const Matrix& source,
@@ -163,11 +179,11 @@ TaskFunction propagate_job(const Record& context) {
   // A rank draws the samples with its first output, and keeps them for the others.
   const auto samples = std::make_shared<InputSamples>();
   if (inputs.empty()) samples->points = context.matrix("points");
-  return [=, count = settings.integer("propagate.count")](std::string_view saved) {
+  return [=, count = settings.integer("propagate.count")](std::string_view task) {
     if (samples->points.size() == 0) *samples = InputSamples::draw(inputs, count, random);
-    return propagate(*load_surrogate(Record::decode(saved)), *samples, options, random)
-        .save()
-        .encode();
+    const auto surrogate = load_surrogate(Record::decode(task.substr(1)));
+    if (task[0] == sobol_part) return sobol_indices(*surrogate, *samples, random).save().encode();
+    return describe_output(*surrogate, samples->points, options, random).save().encode();
   };
 }
 

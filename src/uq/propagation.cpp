@@ -10,7 +10,6 @@
 #include "core/stop.hpp"
 #include "uq/empirical.hpp"
 #include "uq/realisations.hpp"
-#include "uq/sensitivity.hpp"
 
 namespace bifid {
 namespace {
@@ -137,6 +136,8 @@ Estimates as_probabilities(Estimates estimates, Index samples) {
   return estimates.within(0, 1);
 }
 
+}  // namespace
+
 Propagation describe_output(const Surrogate& surrogate, const Matrix& points,
                             const PropagationOptions& options, const Random& random) {
   const Vector values = predict_samples(surrogate, points);
@@ -150,8 +151,8 @@ Propagation describe_output(const Surrogate& surrogate, const Matrix& points,
     const Index count = batch_start(batch + 1, values.size()) - first;
     batches.col(batch) = questions.answers(Empirical(values.segment(first, count)));
   }
-  const Estimates all =
-      Estimates::from(pooled, batches, answer_shifts(surrogate, points, values, questions, random));
+  const Estimates all = Estimates::from(
+      pooled, batches, answer_shifts(surrogate, points, values, questions, random.fork("values")));
 
   Index taken = 0;
   const auto next = [&](Index count) {
@@ -173,7 +174,11 @@ Propagation describe_output(const Surrogate& surrogate, const Matrix& points,
   return result;
 }
 
-}  // namespace
+void Propagation::set_sobol(const Estimates& indices) {
+  const Index inputs = indices.value.size() / 2;
+  sobol_first = indices.segment(0, inputs);
+  sobol_total = indices.segment(inputs, inputs);
+}
 
 Record Propagation::save() const {
   Record record;
@@ -188,17 +193,6 @@ Propagation Propagation::load(const Record& record) {
   }
   result.thresholds = record.vector("thresholds");
   result.grid = record.vector("grid");
-  return result;
-}
-
-Propagation propagate(const Surrogate& surrogate, const InputSamples& samples,
-                      const PropagationOptions& options, const Random& random) {
-  Propagation result = describe_output(surrogate, samples.points, options, random.fork("values"));
-  if (samples.a.size() > 0) {
-    const Estimates indices = sobol_indices(surrogate, samples, random.fork("indices"));
-    result.sobol_first = indices.segment(0, samples.a.cols());
-    result.sobol_total = indices.segment(samples.a.cols(), samples.a.cols());
-  }
   return result;
 }
 

@@ -27,12 +27,16 @@ struct Propagation {
   Estimates sobol_first;
   Estimates sobol_total;
 
+  /// From the result of sobol_indices().
+  void set_sobol(const Estimates& indices);
+
   [[nodiscard]] Record save() const;
   static Propagation load(const Record& record);
 };
 
-/// Throws ComputeError where the surrogate is not finite at a sample.
-Propagation propagate(const Surrogate& surrogate, const InputSamples& samples,
-                      const PropagationOptions& options, const Random& random);
+/// All but the Sobol indices, which take about as long again. Throws ComputeError where the
+/// surrogate is not finite at a sample.
+Propagation describe_output(const Surrogate& surrogate, const Matrix& points,
+                            const PropagationOptions& options, const Random& random);
 
 }  // namespace bifid

@@ -66,7 +66,7 @@ Estimates sobol_indices(const Surrogate& surrogate, const InputSamples& samples,
     values.segment(batch * part.size(), part.size()) = part;
     batches.col(batch) = indices_of(part, width);
   }
-  const Matrix shifts = index_shifts(surrogate, samples, values, random);
+  const Matrix shifts = index_shifts(surrogate, samples, values, random.fork("indices"));
   return Estimates::from(indices_of(values, width), batches, shifts).within(0, 1);
 }
 

@@ -39,8 +39,8 @@ class Case:
         table = pd.DataFrame(x, columns=self.names).assign(**columns)
         table.to_csv(self.bifid.folder / name, index=False)
 
-    def run(self, *arguments, output):
-        self.bifid(*arguments, "-o", output, "--force")
+    def run(self, *arguments, output, ranks=None):
+        self.bifid(*arguments, "-o", output, "--force", ranks=ranks)
         return self.bifid.folder / output
 
     def fit(self, low_x, high_x):
@@ -58,9 +58,9 @@ class Case:
             output="model.h5",
         )
 
-    def propagate(self, *options):
+    def propagate(self, *options, ranks=None):
         path = self.run(
-            "propagate", "model.h5", "--distributions", "inputs.ini", *options, output="uq.h5"
+            "propagate", "model.h5", "--distributions", "inputs.ini", *options, output="uq.h5", ranks=ranks
         )
         return h5py.File(io.BytesIO(path.read_bytes()))
 
@@ -241,11 +241,11 @@ def timing(bifid):
     x = case.draw(250, seed=0)
     case.fit(x, x[:20])
     start, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
-    case.propagate("-n", 1_000_000)
+    case.propagate("-n", 1_000_000, ranks=2)
     wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
     cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
     print(
-        f"1,000,000 samples: {wall:.1f} s, {cpu:.1f} processor seconds, "
+        f"1,000,000 samples on 2 ranks: {wall:.1f} s, {cpu:.1f} processor seconds, "
         f"{after.ru_maxrss // 1024} MB"
     )
 

@@ -207,6 +207,13 @@ def test_propagate_matches_the_exact_statistics(bifid, tmp_path, model):
     assert np.all((lower < means) & (means < upper))
 
 
+def test_propagate_is_the_same_on_any_ranks(bifid, tmp_path, model):
+    options = [model, "--distributions", "inputs.ini", "-n", 4096]
+    bifid("propagate", *options, "-o", "one.h5")
+    bifid("propagate", *options, "-o", "three.h5", ranks=3)
+    np.testing.assert_equal(arrays(tmp_path / "three.h5"), arrays(tmp_path / "one.h5"))
+
+
 def test_correlated_samples_give_no_sobol_indices(bifid, tmp_path, model):
     a = np.random.default_rng(2).random(500) / 4
     pd.DataFrame({"a": a, "b": a}).to_csv(tmp_path / "samples.csv", index=False)
