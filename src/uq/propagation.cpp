@@ -10,6 +10,7 @@
 #include "core/stop.hpp"
 #include "uq/empirical.hpp"
 #include "uq/realisations.hpp"
+#include "uq/sensitivity.hpp"
 
 namespace bifid {
 namespace {
@@ -193,6 +194,13 @@ Propagation Propagation::load(const Record& record) {
   }
   result.thresholds = record.vector("thresholds");
   result.grid = record.vector("grid");
+  return result;
+}
+
+Propagation propagate(const Surrogate& surrogate, const InputSamples& samples,
+                      const PropagationOptions& options, const Random& random) {
+  Propagation result = describe_output(surrogate, samples.points, options, random);
+  if (samples.a.size() > 0) result.set_sobol(sobol_indices(surrogate, samples, random));
   return result;
 }
 

@@ -39,4 +39,8 @@ struct Propagation {
 Propagation describe_output(const Surrogate& surrogate, const Matrix& points,
                             const PropagationOptions& options, const Random& random);
 
+/// The same, and the Sobol indices where the samples allow them.
+Propagation propagate(const Surrogate& surrogate, const InputSamples& samples,
+                      const PropagationOptions& options, const Random& random);
+
 }  // namespace bifid

@@ -104,6 +104,7 @@ def test_the_numbers_are_those_of_bifid_summary(program, reports):
     pd.testing.assert_frame_equal(written, expected, check_dtype=False, check_exact=True)
 
     finding = re.search(r'class="finding">(.*)</p>', (reports / "study/index.html").read_text())[1]
+    finding = re.sub("<.*?>", "", finding)
     networks = expected[expected["sweep"].isna() & (expected["architecture"] == "fnn")]
     assert f"best network, with a mean error of {networks['mean'].min():.2e}" in finding
     text = program("summary", "study.h5").stdout

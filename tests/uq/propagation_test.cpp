@@ -7,17 +7,9 @@
 #include "support/errors.hpp"
 #include "uq/known_surrogate.hpp"
 #include "uq/realisations.hpp"
-#include "uq/sensitivity.hpp"
 
 namespace bifid {
 namespace {
-
-Propagation propagate(const Surrogate& surrogate, const InputSamples& samples,
-                      const PropagationOptions& options, const Random& random) {
-  Propagation result = describe_output(surrogate, samples.points, options, random);
-  if (samples.a.size() > 0) result.set_sobol(sobol_indices(surrogate, samples, random));
-  return result;
-}
 
 Propagation propagated(const Surrogate& surrogate, const std::vector<UncertainInput>& inputs,
                        Index count, const PropagationOptions& options = {}, int seed = 1) {

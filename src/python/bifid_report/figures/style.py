@@ -31,6 +31,7 @@ def select(frame: pd.DataFrame, **labels: Any) -> pd.DataFrame:
 def note(ax: Axes, text: str) -> None:
     """Says why a panel is empty."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+    ax.set(xticks=[], yticks=[])
 
 
 def few_ticks(ax: Axes) -> None:

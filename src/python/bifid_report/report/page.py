@@ -67,6 +67,11 @@ def _render_table(table: Table) -> tuple[str, Files]:
     ), files
 
 
+def _with_whole_numbers(text: str) -> str:
+    """As HTML in which no line breaks inside a number such as 5.03e-03."""
+    return re.sub(r"\d[\d.]*e-\d+", r'<span class="whole">\g<0></span>', escape(text))
+
+
 def _opening(report: Report) -> list[str]:
     title, name = escape(report.title), escape(report.source.path.name)
     css = resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8")
@@ -80,7 +85,7 @@ def _opening(report: Report) -> list[str]:
         '<link rel="icon" href="data:,">',
         f"<title>{title}: {name}</title><style>\n{css}</style></head><body>",
         f"<h1>{title} <small>{name}</small></h1>",
-        f'<p class="finding">{escape(report.finding)}</p>',
+        f'<p class="finding">{_with_whole_numbers(report.finding)}</p>',
         f'<ul class="warnings">{warnings}</ul>' if warnings else "",
         f"<nav>{' '.join(links)}</nav>",
     ]

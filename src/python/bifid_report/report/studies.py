@@ -101,9 +101,12 @@ def _training(results: Results, study: str) -> Section:
         _predictions(results, study, output, f"predictions_{number}")
         for number, output in enumerate(outputs, 1)
     ]
-    groups = select(results.summary, study=study, sweep="")["architecture"].unique()
+    networks = _networks(select(results.summary, study=study, sweep=""))
     stages = [
-        (group, stage) for group in groups if group != "baseline" for stage in ("low", "high")
+        (str(architecture), stage)
+        for architecture, series in networks.groupby("architecture", sort=False)
+        for stage in ("low", "high")
+        if architecture != "baseline" and (series[f"n_{stage}"] > 0).any()
     ]
     if stages:
         parts.append(
