@@ -70,6 +70,28 @@ template <int half = lane_count / 2>
   return vectors[0];
 }
 
+inline constexpr int quarter_lanes = lane_count / 4;
+
+/// The first quarter of each of four vectors, side by side.
+[[gnu::always_inline]] inline Lanes join_quarters(const Lanes* four) {
+  const auto pair = [](int i) { return i % quarter_lanes + (i & quarter_lanes ? lane_count : 0); };
+  return shuffle(shuffle(four[0], four[1], pair), shuffle(four[2], four[3], pair),
+                 [](int i) { return i < lane_count / 2 ? i : i + lane_count; });
+}
+
+/// Undoes that for one of the four, and zeroes its other lanes.
+template <int k>
+[[gnu::always_inline]] inline Lanes take_quarter(Lanes a) {
+  return shuffle(a, Lanes{},
+                 [](int i) { return i < quarter_lanes ? i + k * quarter_lanes : i + lane_count; });
+}
+
+/// Lanes 4 k to 4 k + 3, each repeated over a quarter.
+template <int k>
+[[gnu::always_inline]] inline Lanes spread_over_quarters(Lanes a) {
+  return shuffle(a, a, [](int i) { return 4 * k + i / quarter_lanes; });
+}
+
 /// Zeroes the lanes from `count` on.
 inline Lanes keep_first(Lanes a, Index count) {
   const auto numbers = []<int... lane>(std::integer_sequence<int, lane...>) {

@@ -40,11 +40,29 @@ class RowSteps {
   }
 
  private:
+  /// Updates the weights of lane_count inputs in a panel whose units fill a quarter of the lanes at
+  /// most, as the last 2 of 50 do. Four inputs share each vector meanwhile, which changes no bit.
+  template <typename Step, int... k>
+  [[gnu::always_inline]] void update_narrow(const Step& step, Index place, Lanes error,
+                                            Lanes inputs,
+                                            std::integer_sequence<int, k...> /*vectors*/) {
+    Lanes* weights = network_.parameters.data() + place;
+    const Lanes errors = join_quarters(std::array{error, error, error, error}.data());
+    ((weights[k] = join_quarters(weights + 4 * k)), ...);
+    step(network_.parameters.data(), place,
+         std::array{errors * spread_over_quarters<k>(inputs)...});
+    const std::array joined{weights[k]...};
+    ((weights[4 * k] = take_quarter<0>(joined[k]), weights[4 * k + 1] = take_quarter<1>(joined[k]),
+      weights[4 * k + 2] = take_quarter<2>(joined[k]),
+      weights[4 * k + 3] = take_quarter<3>(joined[k])),
+     ...);
+  }
+
   /// Updates one panel for the row `done`, and returns its product with the inputs of `next`.
   template <typename Step>
   [[gnu::always_inline]] Lanes sweep_panel(const Step& step, const Panels& matrix, Index panel,
-                                           Lanes error, const RowState& done, const RowState& next,
-                                           Lanes sum) {
+                                           bool is_narrow, Lanes error, const RowState& done,
+                                           const RowState& next, Lanes sum) {
     const Index start = matrix.at(panel);
     const Index inputs = matrix.inputs;
     Lanes* parameters = network_.parameters.data();
@@ -56,6 +74,11 @@ class RowSteps {
       ((sum += parameters[start + i + k] * factors[k]), ...);
     };
     Index i = 0;
+    while (is_narrow && i + lane_count <= inputs) {
+      update_narrow(step, start + i, error, done.values[matrix.source + i / lane_count],
+                    std::make_integer_sequence<int, quarter_lanes>{});
+      for (int k = 0; k < lane_count; ++k, ++i) sum += parameters[start + i] * next_inputs[i];
+    }
     for (; i + 4 <= inputs; i += 4) sweep_block(i, std::make_integer_sequence<int, 4>{});
     if (inputs - i == 3) sweep_block(i, std::make_integer_sequence<int, 3>{});
     if (inputs - i == 2) sweep_block(i, std::make_integer_sequence<int, 2>{});
@@ -80,12 +103,14 @@ class RowSteps {
     }
     for (const PackedLayer& layer : std::span(network_.hidden).subspan(network_.frozen)) {
       for (Index panel = 0; panel < layer.panels; ++panel) {
+        const bool is_narrow = layer.width - panel * lane_count <= quarter_lanes;
         const Lanes delta = done.deltas[layer.at + panel];
         const Lanes biases = update(layer.weights.at(panel) + layer.weights.inputs, delta);
-        const Lanes affine = sweep_panel(step, layer.weights, panel, delta, done, next, biases);
+        const Lanes affine =
+            sweep_panel(step, layer.weights, panel, is_narrow, delta, done, next, biases);
         const Lanes skip = layer.projection.inputs == 0
                                ? next.values[layer.projection.source + panel]
-                               : sweep_panel(step, layer.projection, panel,
+                               : sweep_panel(step, layer.projection, panel, false,
                                              done.skip_errors(layer)[panel], done, next, Lanes{});
         finish_panel(layer, panel, affine, skip, next);
       }

@@ -48,7 +48,7 @@ class Adam {
     Moments* moments;
     Lanes rate;
     Lanes offset;
-    Lanes decay;
+    float decay;
 
     /// One vector's update is a long chain, so several go through each stage together.
     template <std::size_t count>
@@ -57,10 +57,13 @@ class Adam {
       Lanes* values = parameters + place;
       std::array<Moments, count> now;
       std::array<Lanes, count> updated;
+      if (decay != 0) [[unlikely]] {
+        for (std::size_t k = 0; k < count; ++k) gradients[k] += decay * values[k];
+      }
 #pragma GCC unroll 4
       for (std::size_t k = 0; k < count; ++k) {
         updated[k] = values[k];
-        const Lanes gradient = gradients[k] + decay * updated[k];
+        const Lanes gradient = gradients[k];
         Moments& stored = (moments + place)[k];
         now[k].first = static_cast<float>(b_m) * stored.first + gradient;
         now[k].second = static_cast<float>(b_v) * stored.second + gradient * gradient;
@@ -88,7 +91,7 @@ class Adam {
       rate_scale_ = second_scale_ * (1 - b_m) / (1 - b_m_power_);
     }
     return {moments_.data(), broadcast(static_cast<float>(rate * rate_scale_)),
-            broadcast(static_cast<float>(epsilon * second_scale_)), broadcast(decay_)};
+            broadcast(static_cast<float>(epsilon * second_scale_)), decay_};
   }
 
   [[nodiscard]] const std::vector<Moments>& moments() const { return moments_; }

@@ -162,6 +162,7 @@ inline std::vector<Architecture> architectures() {
   std::vector<Architecture> all = {
       {4, {{15}, {15}}},
       {4, {{15}, {15, elu, Skip{1}}}},
+      {19, {{33, elu}, {17, elu}}},  // one unit in the last vector, whatever its size
       {17, {{50, elu}, {50, relu, Skip{1, true}}}},
       {4, {{20}, {20}, {20, elu, Skip{1}}, {20}}},
       {1, {{1, tanh}}},
