@@ -187,7 +187,7 @@ std::optional<std::string_view> LineReader::next() {
 
 std::string_view LineReader::as_utf8(std::string_view line) {
   constexpr std::string_view byte_order_mark = "\uFEFF";
-  if (line.ends_with('\x1A')) line.remove_suffix(1);  // The end-of-file mark of DOS.
+  while (line.ends_with('\x1A')) line.remove_suffix(1);  // DOS marks and pads a file's end so.
   if (is_ascii(line)) return line;
   // Files that were joined keep the mark of each part.
   while (line.starts_with(byte_order_mark)) line.remove_prefix(byte_order_mark.size());

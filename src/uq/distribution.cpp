@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/erf.hpp>
+#include <boost/math/tools/roots.hpp>
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <stdexcept>
 #include <vector>
 
 #include "bifid/core/error.hpp"
@@ -37,6 +39,18 @@ double standard_normal_cdf(double z) {
 
 double standard_normal_quantile(double p) {
   return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * p, InDoubles{});
+}
+
+double standard_beta_quantile(double alpha, double beta, double p) {
+  try {
+    return boost::math::ibeta_inv(alpha, beta, p, InDoubles{});
+  } catch (const std::runtime_error&) {  // Far out in a tail, Boost's Newton steps can fail.
+    const auto excess = [&](double x) {
+      return boost::math::ibeta(alpha, beta, x, InDoubles{}) - p;
+    };
+    const auto is_close = [](double a, double b) { return b - a < 0x1p-52; };
+    return boost::math::tools::bisect(excess, 0.0, 1.0, is_close).first;
+  }
 }
 
 Quantile constant_law(const LawParameters& given) {
@@ -94,10 +108,10 @@ Quantile triangular_law(const LawParameters& given) {
 Quantile beta_law(const LawParameters& given) {
   const double alpha = given[0], beta = given[1], lower = given[2], upper = given[3];
   require_of_law(alpha > 0 && beta > 0, "alpha and beta must be positive");
+  require_of_law(std::min(alpha, beta) >= 0.01 && std::max(alpha, beta) <= 1e6,
+                 "alpha and beta must lie between 0.01 and 1e6");
   require_interval(lower, upper);
-  return [=](double p) {
-    return lower + (upper - lower) * boost::math::ibeta_inv(alpha, beta, p, InDoubles{});
-  };
+  return [=](double p) { return lower + (upper - lower) * standard_beta_quantile(alpha, beta, p); };
 }
 
 Quantile weibull_law(const LawParameters& given) {
@@ -157,7 +171,10 @@ Distribution parse_law(std::string_view text) {
   const Law& law = find_law(lower_case(trim(text.substr(0, open))));
   const LawParameters values =
       parse_law_parameters(text.substr(open + 1, text.size() - open - 2), law);
-  return {fmt::format("{}({})", law.name, fmt::join(values, ", ")), law.make(values)};
+  const Quantile quantile = law.make(values);
+  require_of_law(std::isfinite(quantile(0x1p-53)) && std::isfinite(quantile(1 - 0x1p-53)),
+                 "its tails reach numbers too large to compute with");
+  return {fmt::format("{}({})", law.name, fmt::join(values, ", ")), quantile};
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pandas as pd
+from gp_cases import FUNCTIONS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support.program import Program
@@ -60,7 +61,13 @@ class Case:
 
     def propagate(self, *options, ranks=None):
         path = self.run(
-            "propagate", "model.h5", "--distributions", "inputs.ini", *options, output="uq.h5", ranks=ranks
+            "propagate",
+            "model.h5",
+            "--distributions",
+            "inputs.ini",
+            *options,
+            output="uq.h5",
+            ranks=ranks,
         )
         return h5py.File(io.BytesIO(path.read_bytes()))
 
@@ -78,21 +85,6 @@ def g_function(x, weights=G_WEIGHTS):
     return np.prod((np.abs(4 * x - 2) + weights) / (1 + weights), axis=1)
 
 
-def borehole(x, gain=2 * np.pi, offset=1.0):
-    rw, r, tu, hu, tl, hl, length, kw = x.T
-    log = np.log(r / rw)
-    return gain * tu * (hu - hl) / (log * (offset + 2 * length * tu / (log * rw**2 * kw) + tu / tl))
-
-
-def currin(x):
-    a, b = x[:, 0], np.maximum(x[:, 1], 1e-9)
-    return (
-        (1 - np.exp(-0.5 / b))
-        * np.polyval([2300, 1900, 2092, 60], a)
-        / np.polyval([100, 500, 4, 20], a)
-    )
-
-
 def ishigami_case(bifid):
     ranges = {f"x{j}": (-np.pi, np.pi) for j in range(3)}
     return Case(bifid, ranges, lambda x: ishigami(x, a=6.3, b=0.09), ishigami)
@@ -103,21 +95,10 @@ def g_case(bifid):
     return Case(bifid, ranges, lambda x: g_function(x, G_WEIGHTS + 0.2), g_function)
 
 
-def borehole_case(bifid):
-    lower = [0.05, 100, 63070, 990, 63.1, 700, 1120, 9855]
-    upper = [0.15, 50000, 115600, 1110, 116, 820, 1680, 12045]
+def standard_case(name, bifid):
+    function, lower, upper, _, _ = FUNCTIONS[name]
     ranges = {f"x{j}": bounds for j, bounds in enumerate(zip(lower, upper, strict=True))}
-    return Case(bifid, ranges, lambda x: borehole(x, 5, 1.5), borehole)
-
-
-def currin_case(bifid):
-    steps = list(itertools.product([-0.05, 0.05], repeat=2))
-    return Case(
-        bifid,
-        {"a": (0, 1), "b": (0, 1)},
-        lambda x: sum(currin(x + step) for step in steps) / 4,
-        currin,
-    )
+    return Case(bifid, ranges, lambda x: function(x)[0], lambda x: function(x)[1])
 
 
 def beam_case(bifid):
@@ -206,12 +187,8 @@ def beam(bifid, seeds=20):
 
 
 def suggest(bifid, seeds=20):
-    for make_case, low_rows, high_rows in [
-        (currin_case, 50, 6),
-        (borehole_case, 60, 10),
-        (beam_case, 100, 8),
-    ]:
-        case = make_case(bifid)
+    for name, low_rows, high_rows in [("currin", 50, 6), ("borehole", 60, 10), ("beam", 100, 8)]:
+        case = beam_case(bifid) if name == "beam" else standard_case(name, bifid)
         test_x = case.draw(400, seed=10_000)
         truth = case.high(test_x)
         errors = []
@@ -229,7 +206,7 @@ def suggest(bifid, seeds=20):
         before, by_chance, by_choice = np.exp(np.log(errors).mean(axis=0))
         wins = sum(row[2] < row[1] for row in errors)
         print(
-            f"{make_case.__name__}, {low_rows} + {high_rows} rows and {high_rows} more: "
+            f"{name}, {low_rows} + {high_rows} rows and {high_rows} more: "
             f"error {before:.2e}, random {by_chance:.2e}, suggested {by_choice:.2e}; "
             f"better in {wins} of {seeds}",
             flush=True,

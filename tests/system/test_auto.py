@@ -30,13 +30,13 @@ def fit_and_predict(bifid, names, tables, method):
     ("case", "method", "allowance"),
     [
         ("beam", "cokriging", 2),
-        ("beam", "auto", 1.5),
+        ("beam", "auto", 1.1),
         ("beam-scarce", "auto", 1.1),
         ("cavity", "auto", 1.1),
     ],
 )
 def test_error_beside_smt(bifid, shared, monkeypatch, case, method, allowance):
-    """Guards the figures of docs/auto.md, where auto is behind SMT on the beam."""
+    """Guards the figures of docs/auto.md."""
     data = shared / "data"
     monkeypatch.syspath_prepend(data)
     monkeypatch.setattr("sys.dont_write_bytecode", True)

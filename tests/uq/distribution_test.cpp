@@ -51,6 +51,21 @@ TEST(Distribution, HasOneSpelling) {
   EXPECT_EQ(quantile_of(law.text, 0.9), law.quantile(0.9));
 }
 
+TEST(Distribution, EveryBetaHasItsFarTails) {
+  const Names shapes = {"0.01", "0.3", "1", "3", "5", "40", "555", "1e4", "1e6"};
+  for (const std::string& alpha : shapes) {
+    for (const std::string& beta : shapes) {
+      const Distribution law = parse_distribution("beta(" + join({alpha, beta}) + ")");
+      double before = 0;
+      for (const double probability : {0x1p-53, 1e-9, 0.5, 1 - 1e-9, 1 - 0x1p-53}) {
+        const double value = law.quantile(probability);
+        EXPECT_TRUE(before <= value + 1e-15 && value <= 1) << law.text << " at " << probability;
+        before = value;
+      }
+    }
+  }
+}
+
 TEST(Distribution, SaysWhatIsWrong) {
   const std::vector<std::pair<std::string, std::string>> faults = {
       {"10", "such as uniform(9, 11)"},
@@ -63,6 +78,8 @@ TEST(Distribution, SaysWhatIsWrong) {
       {"triangular(0, 2, 1)", "mode must lie between"},
       {"truncated_normal(0, 1, 50, 60)", "no probability"},
       {"beta(0, 1)", "must be positive"},
+      {"beta(3, 5e200)", "between 0.01 and 1e6"},
+      {"weibull(1e-3, 1)", "too large"},
       {"weibull(1, -1)", "must be positive"},
   };
   for (const auto& fault : faults) {

@@ -46,5 +46,6 @@ def error_against_cost(ax: Axes, results: Results, study: str) -> None:
                 ax.plot(points["equivalent_n_high"], points["mean"], **keywords)
                 keywords["label"] = None
     ax.set(xlabel="cost of the training rows, in high-fidelity runs", ylabel=style.ERROR_LABEL)
-    ax.set(xlim=(0, None), yscale=style.log_if_positive(summary["mean"]))
+    # Where all costs are nearly equal, Matplotlib's margin would cut the markers in half.
+    ax.set(xlim=(0, 1.05 * ax.get_xlim()[1]), yscale=style.log_if_positive(summary["mean"]))
     style.legend_beside(ax)
