@@ -7,9 +7,9 @@
 #include <boost/math/special_functions/erf.hpp>
 #include <boost/math/tools/roots.hpp>
 #include <cmath>
+#include <exception>
 #include <limits>
 #include <numbers>
-#include <stdexcept>
 #include <vector>
 
 #include "bifid/core/error.hpp"
@@ -44,7 +44,7 @@ double standard_normal_quantile(double p) {
 double standard_beta_quantile(double alpha, double beta, double p) {
   try {
     return boost::math::ibeta_inv(alpha, beta, p, InDoubles{});
-  } catch (const std::runtime_error&) {  // Far out in a tail, Boost's Newton steps can fail.
+  } catch (const std::exception&) {  // Far out in a tail, Boost's Newton steps can fail.
     const auto excess = [&](double x) {
       return boost::math::ibeta(alpha, beta, x, InDoubles{}) - p;
     };

@@ -52,7 +52,7 @@ TEST(Distribution, HasOneSpelling) {
 }
 
 TEST(Distribution, EveryBetaHasItsFarTails) {
-  const Names shapes = {"0.01", "0.3", "1", "3", "5", "40", "555", "1e4", "1e6"};
+  const Names shapes = {"0.01", "0.5", "1", "2", "3", "5", "40", "555", "1e4", "1e6"};
   for (const std::string& alpha : shapes) {
     for (const std::string& beta : shapes) {
       const Distribution law = parse_distribution("beta(" + join({alpha, beta}) + ")");
