@@ -45,9 +45,9 @@ class Adam {
   };
 
   struct Step {
-    Moments* moments;
     Lanes rate;
     Lanes offset;
+    Moments* moments;
     float decay;
 
     /// One vector's update is a long chain, so several go through each stage together.
@@ -90,8 +90,8 @@ class Adam {
       second_scale_ = std::sqrt((1 - b_v_power_) / (1 - b_v)) / root_scale;
       rate_scale_ = second_scale_ * (1 - b_m) / (1 - b_m_power_);
     }
-    return {moments_.data(), broadcast(static_cast<float>(rate * rate_scale_)),
-            broadcast(static_cast<float>(epsilon * second_scale_)), decay_};
+    return {broadcast(static_cast<float>(rate * rate_scale_)),
+            broadcast(static_cast<float>(epsilon * second_scale_)), moments_.data(), decay_};
   }
 
   [[nodiscard]] const std::vector<Moments>& moments() const { return moments_; }
