@@ -169,7 +169,7 @@ void report_failures(const RawTable& table, const Rows& outputs, const Rows& row
 }
 
 /// values(rows, columns). The rows ascend. A whole table in order keeps its memory, since touching
-/// fresh memory takes a fifth of the time of loading a large one.
+/// fresh memory is slow, and a copy raises the peak.
 Matrix cells_at(Matrix values, const Rows& rows, const Rows& columns) {
   if (std::ssize(rows) < values.rows() || !std::ranges::is_sorted(columns)) {
     return values(rows, columns);

@@ -16,10 +16,6 @@ namespace {
 /// The starts are the same for every fit, so that a fit depends on its rows alone.
 Random fixed_starts() { return Random(0); }
 
-Dataset scaled_rows(const Dataset& rows, const InputScaling& inputs) {
-  return {rounded(inputs.apply(rows.x)), rounded(OutputScaling::fit(rows.y).apply(rows.y))};
-}
-
 /// The variance was fitted to the rows that it is judged by, less those spent on the trend.
 double widening_for(Index rows, Index spent) {
   return student_widening(static_cast<double>(std::max<Index>(rows - spent, 1)));
@@ -58,6 +54,10 @@ Fit fit_cokriging_baseline(const Problem& problem) {
 }
 
 }  // namespace
+
+Dataset scaled_rows(const Dataset& rows, const InputScaling& inputs) {
+  return {rounded(inputs.apply(rows.x)), rounded(OutputScaling::fit(rows.y).apply(rows.y))};
+}
 
 Method gp_method() {
   return {.name = "gp",

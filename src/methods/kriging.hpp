@@ -2,10 +2,14 @@
 
 #include <string_view>
 
+#include "core/scaling.hpp"
 #include "gp/gaussian_process.hpp"
 #include "methods/method.hpp"
 
 namespace bifid {
+
+/// With these inputs and a standardised output, rounded so that no fit depends on the units.
+Dataset scaled_rows(const Dataset& rows, const InputScaling& inputs);
 
 /// The baselines `gp`, of the high-fidelity rows alone, and `cokriging`.
 Method gp_method();

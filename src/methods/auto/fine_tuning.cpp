@@ -7,6 +7,7 @@
 
 #include "bifid/core/error.hpp"
 #include "gp/rows.hpp"
+#include "methods/kriging.hpp"
 #include "nn/training.hpp"
 
 namespace bifid {
@@ -35,10 +36,9 @@ FineTuning::FineTuning(InputScaling input_scaling, Network network, InputScaling
 FineTuning FineTuning::learn(const Dataset& low, const Random& random) {
   constexpr Index width = 10;
   constexpr Index most_rows = 400;
-  const Dataset rows = at_most(most_rows, low, random.fork("rows"));
+  const Rows chosen = some_rows(most_rows, low.size(), random.fork("rows"));
   const InputScaling inputs = InputScaling::fit(low.x);
-  const Dataset scaled{rounded(inputs.apply(rows.x)),
-                       rounded(OutputScaling::fit(low.y).apply(rows.y))};
+  const Dataset scaled = rows_of(scaled_rows(low, inputs), chosen);
   Network network =
       random_network({low.x.cols(), {{width, Activation::tanh}, {width, Activation::tanh}}},
                      random.fork("weights"));
@@ -47,8 +47,8 @@ FineTuning FineTuning::learn(const Dataset& low, const Random& random) {
   train(network, {scaled},
         {.optimizer = Optimizer::levenberg_marquardt, .steps = 60, .weight_decay = 1e-8}, random);
   FineTuning tuning(inputs, std::move(network), {});
-  tuning.feature_scaling_ =
-      scaling_in_two_groups(tuning.unscaled_features(rows.x), tuning.input_features());
+  tuning.feature_scaling_ = scaling_in_two_groups(tuning.unscaled_features(rows_of(low, chosen).x),
+                                                  tuning.input_features());
   return tuning;
 }
 

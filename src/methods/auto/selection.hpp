@@ -23,9 +23,9 @@ struct Selection {
 ///
 /// Few rows pin down neither hyperparameters nor a cross-validated error, so the blend is then a
 /// sample of the Bayesian posterior over hyperparameters, and a candidate weighs as the root of its
-/// evidence over its leave-one-out error. With more rows each
-/// candidate keeps its most probable hyperparameters, and the weights minimise the blend's
-/// leave-one-out error, which does not assume that any candidate is true.
+/// evidence over its leave-one-out error. With more rows each candidate keeps its most probable
+/// hyperparameters, and the weights minimise the blend's leave-one-out error, which does not assume
+/// that any candidate is true.
 class Contest {
  public:
   /// `held_out` are the rows' sites, as they would be had the low fidelity not seen those points.
