@@ -15,28 +15,36 @@ class RowSteps {
   RowSteps(PackedNetwork& network, const Examples& examples)
       : network_(network), examples_(examples), rows_(network, 2) {}
 
-  /// next_step(row) gives the step of an update rule.
+  /// next_step(row) gives the step of an update rule. Nothing else may change the parameters
+  /// between two calls: the next row's forward pass is carried over, as a fresh one could round
+  /// otherwise.
   template <typename NextStep>
   void take(Index steps, Random& random, NextStep next_step) {
     if (steps == 0) return;
     const FlushSubnormals flush;
-    RowState state = rows_[0];
-    RowState spare = rows_[1];
-    Index row = random.below(examples_.size());
-    examples_.load(row, state);
-    const auto keep = [](Lanes*, Index, auto) {};
-    Lanes output = sweep(keep, Lanes{}, spare, state);
+    RowState state = rows_[taken_ % 2];
+    RowState spare = rows_[1 - taken_ % 2];
+    if (taken_ == 0) {
+      row_ = random.below(examples_.size());
+      examples_.load(row_, state);
+      output_ = sweep([](Lanes*, Index, auto) {}, Lanes{}, spare, state);
+    }
 
+    Index row = row_;
+    Lanes output = output_;
     for (Index left = steps - 1; left >= 0; --left) {
       if (left % 64 == 0) throw_if_stopped();
       const Lanes error = 2 * (output - examples_.target(row));
       back_propagate(network_, error, state);
       const auto step = next_step(row);
-      if (left > 0) row = random.below(examples_.size());
+      row = random.below(examples_.size());
       examples_.load(row, spare);
       output = sweep(step, error, state, spare);
       std::swap(state, spare);
     }
+    row_ = row;
+    output_ = output;
+    taken_ += steps;
   }
 
  private:
@@ -121,6 +129,9 @@ class RowSteps {
     return total(sum);
   }
 
+  Lanes output_{};  // of the row that the next step is for
+  Index row_ = 0;
+  Index taken_ = 0;
   PackedNetwork& network_;
   const Examples& examples_;
   RowStates rows_;
