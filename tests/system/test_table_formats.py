@@ -10,8 +10,6 @@ import pytest
 import scipy.io
 
 EXACT = {"float_precision": "round_trip"}
-# Older versions of pandas round otherwise, and newer ones warn that the option is needless.
-pytestmark = pytest.mark.filterwarnings("ignore:The .float_precision. argument")
 
 
 def inspected(bifid, location):
