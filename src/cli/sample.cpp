@@ -20,8 +20,7 @@ namespace {
 /// The keys that matter here. Those of `run` are accepted too, so that one file serves both.
 Schema sample_schema() {
   Schema schema = seed_schema();
-  schema += reading_schema();
-  return schema += sampling_schema();
+  return schema += simulator_schema();
 }
 
 Settings sample_settings(const Arguments& arguments) {

@@ -10,6 +10,7 @@
 #include "io/table_reader.hpp"
 #include "io/tables/fidelity_table.hpp"
 #include "io/tables/names.hpp"
+#include "io/tables/scan.hpp"
 
 namespace bifid {
 namespace {
@@ -39,7 +40,7 @@ void add_missing_runs(const Campaign& campaign, const PoolBuilder& pool, bool re
 
 /// The other ranks need only these, of the many settings that a study has.
 Record simulator_context(const Settings& settings, const std::filesystem::path& output) {
-  Settings own(sampling_schema());
+  Settings own(simulator_schema());
   Names keys;
   for (const Setting& setting : own.schema().settings) keys.push_back(setting.key);
   for (const auto& [key, value] : settings.given()) {
@@ -78,6 +79,11 @@ ChosenOutputs chosen_outputs(const Model& model, const Settings& settings) {
 
 }  // namespace
 
+Schema simulator_schema() {
+  Schema schema = reading_schema();
+  return schema += sampling_schema();
+}
+
 std::unique_ptr<Model> make_simulator(const Settings& settings,
                                       const std::filesystem::path& output) {
   const std::string& name = settings.text("data.model");
@@ -85,8 +91,10 @@ std::unique_ptr<Model> make_simulator(const Settings& settings,
     throw InputError(
         fmt::format("data.model is not set; name a simulator, one of {}", join(model_names())));
   }
-  const auto read_quietly = [](const std::filesystem::path& file, const Names& columns) {
-    return read_columns(file, columns, [](const std::string&) {});
+  const auto read_quietly = [options = read_options(settings)](const std::filesystem::path& file,
+                                                               const Names& columns) {
+    return read_columns(
+        file, columns, [](const std::string&) {}, options);
   };
   const std::string runs =
       output.empty() ? "" : std::filesystem::absolute(output).string() + ".runs";
@@ -95,7 +103,7 @@ std::unique_ptr<Model> make_simulator(const Settings& settings,
 
 TaskFunction simulation_job(const Record& context) {
   const std::shared_ptr<Model> model = make_simulator(
-      settings_from_record(sampling_schema(), context.child("settings")), context.text("output"));
+      settings_from_record(simulator_schema(), context.child("settings")), context.text("output"));
   return [model](std::string_view input) { return perform_run(*model, input); };
 }
 
@@ -105,7 +113,7 @@ CampaignResults run_campaigns(const std::vector<Campaign>& campaigns, const Sett
   CampaignResults results;
   for (const Campaign& campaign : campaigns) {
     journal.pin(scope_of(campaign), campaign.recipe);
-    results.pools.emplace_back(campaign, std::ssize(model->outputs()));
+    results.pools.emplace_back(campaign, std::ssize(model->outputs()), failure_numbers(settings));
   }
   const auto gather = [&](const Outcome& outcome) {
     gather_run(outcome, campaigns, results.pools);

@@ -13,8 +13,9 @@
 
 namespace bifid {
 
-// The functions below read the keys of sampling_schema(), and study.seed. Those that plan or make
-// pools also read data.outputs.
+/// The functions below read these keys, and study.seed. Those that plan or make pools also read
+/// data.outputs.
+Schema simulator_schema();
 
 struct SimulationPlan {
   Names inputs;

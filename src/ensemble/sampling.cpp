@@ -160,19 +160,29 @@ std::string perform_run(Model& model, std::string_view encoded_run) {
   return Record().set("outputs", simulation.outputs).set("seconds", seconds).encode();
 }
 
-PoolBuilder::PoolBuilder(const Campaign& campaign, Index outputs)
+PoolBuilder::PoolBuilder(const Campaign& campaign, Index outputs, std::vector<double> failure_marks)
     : fidelity_(campaign.fidelity),
+      failure_marks_(std::move(failure_marks)),
       pool_{campaign.points, Matrix::Constant(campaign.points.rows(), outputs, not_a_number)},
       seconds_(Vector::Constant(campaign.points.rows(), not_a_number)) {}
 
 void PoolBuilder::succeed(Index row, std::string_view result) {
   const Record record = Record::decode(result);
-  pool_.y.row(row) = record.matrix("outputs", pool_.y.cols(), 1).transpose();
+  const Matrix& outputs = record.matrix("outputs", pool_.y.cols(), 1);
+  for (const double mark : failure_marks_) {
+    if ((outputs.array() != mark).all()) continue;
+    return fail(row, fmt::format("an output is {}, which is in data.failed", mark));
+  }
+  pool_.y.row(row) = outputs.transpose();
   seconds_[row] = record.number("seconds");
   reasons_.erase(row);
 }
 
-void PoolBuilder::fail(Index row, const std::string& reason) { reasons_[row] = reason; }
+void PoolBuilder::fail(Index row, const std::string& reason) {
+  pool_.y.row(row).setConstant(not_a_number);
+  seconds_[row] = not_a_number;
+  reasons_[row] = reason;
+}
 
 bool PoolBuilder::has_succeeded(Index row) const { return std::isfinite(seconds_[row]); }
 

@@ -59,7 +59,9 @@ std::string perform_run(Model& model, std::string_view encoded_run);
 /// Gathers the runs of a campaign in any order. A later word on a row replaces an earlier one.
 class PoolBuilder {
  public:
-  PoolBuilder(const Campaign& campaign, Index outputs);
+  /// A run with one of `failure_marks` among its outputs has failed. That is judged here and not in
+  /// the run, so that marks which the user names later hold for the journal's runs too.
+  PoolBuilder(const Campaign& campaign, Index outputs, std::vector<double> failure_marks = {});
 
   void succeed(Index row, std::string_view result);
   void fail(Index row, const std::string& reason);
@@ -76,6 +78,7 @@ class PoolBuilder {
 
  private:
   Fidelity fidelity_;
+  std::vector<double> failure_marks_;
   Pool pool_;
   Vector seconds_;  // NaN until the row succeeds
   std::map<Index, std::string> reasons_;

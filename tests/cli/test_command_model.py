@@ -115,6 +115,27 @@ def test_a_bad_run_is_retried_and_recorded_while_the_rest_go_on(solver, fault, r
     assert logs == ["low-000002", "low-000002.attempt-1"]
 
 
+def test_a_failure_mark_that_is_named_later_holds_for_finished_runs(solver):
+    solver.script('if [ "$run" = low-000002 ]; then set -- -999; fi')
+    solver.sample(*SIX)
+    assert solver.rows()[2]["y"] == -999
+    result = solver.sample(*SIX, "--data.failed=-999", status=3)
+    assert "run 2 failed: an output is -999, which is in data.failed" in result.stderr
+    assert [math.isnan(row["y"]) for row in solver.rows()] == [number == 2 for number in range(6)]
+
+    solver.script("")
+    solver.sample(*SIX, "--data.failed=-999", "--sample.retry_failed=true")
+    assert solver.words("calls")[6:] == ["low-000002"]
+    assert solver.rows()[2]["y"] == solver.rows()[2]["a"]
+
+
+def test_every_rank_reads_results_with_the_decimal_mark_that_is_set(solver):
+    solver.script("printf 'x y\\n7 1,250\\n' >results.csv; exit 0")
+    assert "data.decimal" in solver.sample("-n", 1, status=3).stderr
+    solver.sample(*SIX, "--data.decimal=comma", "--sample.retry_failed=true", ranks=3)
+    assert [row["y"] for row in solver.rows()] == [1.25] * 6
+
+
 def test_a_retry_can_succeed_but_not_on_a_stale_result(solver):
     first_time = 'if [ "$(grep -c $run "$2/calls")" = 1 ]; then'
     solver.script(f"{first_time} exit 1; fi")
