@@ -26,10 +26,11 @@ launch() {
   done
   if $warned || $cancelled; then return 75; fi
 
-  # The shell runs its traps only while the launcher is in the background, and each ends the wait.
+  # The shell runs its traps only while the launcher is in the background. It polls, because bash
+  # loses the status of a child that ends just as a signal interrupts `wait`.
   "${command[@]}" &
   launcher_id=$!
-  while kill -0 "$launcher_id" 2>/dev/null; do wait "$launcher_id"; done
+  while kill -0 "$launcher_id" 2>/dev/null; do sleep 0.2; done
   wait "$launcher_id"
   status=$?
   launcher_id=
