@@ -201,6 +201,21 @@ TEST(Auto, IgnoresAUselessOrMisleadingLowFidelity) {
   }
 }
 
+TEST(Auto, AveragesNoiseAway) {
+  constexpr double noise = 0.4;
+  const auto smooth = [](const Vector& x) { return std::cos(x[0] + x[1] - x[2]) + x[3] * x[4]; };
+  const Dataset fresh = tabulate(uniform_points(200, 5, Random(9)), smooth);
+  for (int seed = 0; seed < 3; ++seed) {
+    Random random(seed);
+    const Dataset rows = tabulate(uniform_points(200, 5, random.fork("x")), [&](const Vector& x) {
+      return smooth(x) + noise * random.normal();
+    });
+    const Vector misses = fit_baseline("auto", {}, rows).surrogate->predict(fresh.x) - fresh.y;
+    // A model that passes through the rows is off by nearly their noise.
+    EXPECT_LT(std::sqrt(misses.array().square().mean()), 0.65 * noise);
+  }
+}
+
 TEST(Auto, FindsAProductOfPowers) {
   const auto law = [](const Vector& x) { return -x[0] * std::pow(x[1], 3) / std::sqrt(x[2]); };
   const Dataset high = tabulate(uniform_points(10, 3, Random(7), 1, 3), law);

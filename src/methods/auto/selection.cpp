@@ -95,6 +95,24 @@ double calibrated_widening(const Normals& left_out, const Vector& y) {
   return tail_allowance * std::sqrt((1 + squares) / (1 + rows)) * student_widening(rows);
 }
 
+/// The search starts with next to no noise, where the likelihood is flat in it, and can end by
+/// threading noisy rows with short length scales. So where the noise is far below the leave-one-out
+/// error, a second search starts by putting half of that error down to noise.
+Minimum most_probable(const Candidate& candidate, const SearchSpace& space, const Dataset& scaled,
+                      const Random& random) {
+  constexpr double negligible_error = 1e-4;  // of the output's variance
+  const Objective likelihood = gp_likelihood(candidate.form, scaled);
+  Minimum mode = space.search(likelihood, candidate.search, random);
+  const GaussianProcess process(candidate.form.with(mode.point), scaled);
+  const double error = (process.leave_one_out().mean - scaled.y).array().square().mean();
+  if (error < negligible_error || process.prior().noise > error / 4) return mode;
+  Covariance noisy = candidate.form;
+  noisy.noise = error / 2;
+  const Minimum rival = minimise(space.with_prior(likelihood), space.box(), noisy.parameters(),
+                                 candidate.search.evaluations);
+  return rival.value < mode.value ? rival : mode;
+}
+
 std::string describe_shares(const std::map<std::string, double>& shares) {
   std::vector<std::pair<std::string, double>> ranked(shares.begin(), shares.end());
   std::ranges::stable_sort(ranked, std::greater(), &std::pair<std::string, double>::second);
@@ -125,7 +143,7 @@ Contest::Entry Contest::fit(const Candidate& candidate) const {
   const Dataset scaled = candidate.frame.scale(rows);
   const SearchSpace space(candidate.form, candidate.search);
   const Objective likelihood = gp_likelihood(candidate.form, scaled);
-  const Minimum mode = space.search(likelihood, candidate.search, random_.fork("starts"));
+  const Minimum mode = most_probable(candidate, space, scaled, random_.fork("starts"));
   Entry entry{candidate, candidate.frame.scale(candidate.rows), space, mode.point};
   const Component component(candidate.frame, candidate.form, scaled, mode.point, 0);
   entry.misses = component.leave_one_out(0, {held_out_.values(some, Eigen::all)}).mean - rows.y;
