@@ -73,9 +73,10 @@ FUNCTIONS: dict[str, tuple[Function, list[float], list[float], int, int]] = {
 }
 
 
-def function_trial(name: str, seed: int) -> Trial:
+def nested_trial(
+    function: Function, lower: list[float], upper: list[float], n_low: int, n_high: int, seed: int
+) -> Trial:
     """Nested Latin hypercubes, validated on 500 random points."""
-    function, lower, upper, n_low, n_high = FUNCTIONS[name]
     random = np.random.default_rng(seed)
     design = qmc.LatinHypercube(len(lower), rng=random)
     parts = [design.random(n_high), design.random(n_low - n_high), random.random((500, len(lower)))]
@@ -112,5 +113,5 @@ def further_cases(data: Path) -> Iterator[tuple[str, list[Trial]]]:
     # The authors' own three training runs and ten test runs, in every eighth bin.
     low, high = read_pools(data / "matter-power")
     yield "matter-power", by_output(5, low, high[:3], high[3:])[::8]
-    for name in FUNCTIONS:
-        yield name, [function_trial(name, seed) for seed in range(5)]
+    for name, problem in FUNCTIONS.items():
+        yield name, [nested_trial(*problem, seed) for seed in range(5)]

@@ -4,7 +4,7 @@
     cmake -B build -DBIFID_BUILD_BENCHMARKS=ON && cmake --build build -t methods_fit_benchmark
     OMP_NUM_THREADS=1 python tests/benchmarks/gp_peers.py --cache FOLDER
 
-The peers take most of an hour in all, so their answers are kept in the cache. Seconds are CPU
+The peers take about an hour in all, so their answers are kept in the cache. Seconds are CPU
 time: of the fit for bifid, and of the fit and one prediction of the validation rows for a peer.
 """
 
@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 from gp_cases import BUILD, DATA, Array, Trial, further_cases, listed_cases
 from gp_rivals import RIVALS
+from gp_unseen import unseen_cases
 
 PROGRAM = BUILD / "tests/benchmarks/methods_fit_benchmark"
 METHODS = ["auto", "cokriging", "gp"]
@@ -120,7 +121,7 @@ def main() -> None:
     options = parser.parse_args()
     options.cache.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore")
-    for group in (listed_cases, further_cases):
+    for group in (listed_cases, further_cases, unseen_cases):
         table = []
         print(f"{'case':15}{'model':11}{'error':>9}{'held':>6}{'half width':>12}{'seconds':>9}")
         for case, trials in group(DATA):
