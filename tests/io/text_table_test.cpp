@@ -113,6 +113,10 @@ TEST_F(TextTable, ReadsNamesAndNumbersOfEveryKind) {
             "x|y; nan 1; 2 nan; 3 nan; 4 nan; 5 nan"},
            {"x\ty\tz\n1\t\t3\n4\t5\t6\n", "x|y|z; 1 nan 3; 4 5 6"},
            {"x,y\nnan,nan\n1,2\n", "x|y; nan nan; 1 2"},
+           {"\"force, kN\"\n2,5\n", "force, kN; 2.5"},
+           {"x\035;\035;z\n2;5;7\n", "x|column2|z; 2 5 7"},
+           {"title;\035\n2;5\n", "x1|x2; 2 5"},
+           {"x,\"y;10;20;z\"\n1,2\n", "x|y;10;20;z; 1 2"},
        }) {
     EXPECT_EQ(digest(text), expected) << text;
   }
@@ -127,6 +131,8 @@ TEST_F(TextTable, RefusesWhatIsAmbiguousAndSaysWhere) {
            {"x\ty\n1\t1,234\n", "line 2, column \"y\": \"1,234\" is ambiguous"},
            {"x;y\n1,5;2,5\n3,5;1.234\n", "line 3, column \"y\": \"1.234\" is ambiguous"},
            {"1,5\n2,25\n", "line 1: the comma is ambiguous"},
+           {"x,\n1,5\n2,25\n", "line 2: the comma is ambiguous"},
+           {"x,y,z\n1,5\n2,25\n", "line 1: this line has 3 names, but line 2 has 2 cells"},
            {"x,y\n1,2,5\n2,3,5\n", "line 1: this line has 2 names, but line 2 has 3 cells"},
            {"x,y\n1,2\n2,3\n3,4,5\n", "line 4: this row has 3 cells"},
            {"x,y\n1,2\n3\n", "line 3: this row has 1 cell"},

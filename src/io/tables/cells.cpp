@@ -48,11 +48,23 @@ void split_at_blanks(std::string_view line, Cells& cells) {
   }
 }
 
+/// Passes over quotes that follow another delimiter, so that a wrong guess at the delimiter finds
+/// no cells within the second name of a,"b;1;2".
+std::size_t find_delimiter(std::string_view text, char delimiter, std::size_t from) {
+  std::size_t end = text.find(delimiter, from);
+  for (std::size_t quote = 0; (quote = text.substr(0, end).find('"', from)) != nowhere;) {
+    const bool opens = quote > 0 && text.substr(quote - 1, 1).find_first_of(",;|\t") == 0;
+    from = quote + std::max<std::size_t>(opens ? quoted_length(text.substr(quote)) : 0, 1);
+    if (from > end) end = text.find(delimiter, from);
+  }
+  return end;
+}
+
 void split_at_delimiter(std::string_view rest, char delimiter, Cells& cells) {
   while (cells.size() <= table_limits::columns) {
     while (!rest.empty() && rest[0] != delimiter && is_blank(rest[0])) rest.remove_prefix(1);
     const std::size_t quoted = quoted_length(rest);
-    const std::size_t end = rest.find(delimiter, quoted);
+    const std::size_t end = find_delimiter(rest, delimiter, quoted);
     std::string_view cell = rest.substr(0, end == nowhere ? rest.find(" # ", quoted) : end);
     while (!cell.empty() && is_blank(cell.back())) cell.remove_suffix(1);
     cells.push_back(cell);

@@ -245,12 +245,13 @@ class HeaderSearch {
           fmt::format("line {} holds numbers, but stands above the header and is left out",
                       line_number(line.index));
     }
-    if (has_header || line.filled() < 2) return;
+    const std::size_t names = filled_words(names_in(line.cells));
+    if (has_header || names < 2) return;
     layout_.fault_line = line_number(line.index);
     layout_.fault = fmt::format(
         "this line has {}, but line {} has {}; give each column one name, quote names that hold "
         "the delimiter, and put # before a title",
-        count_of(static_cast<Index>(line.filled()), "name"), line_number(sure_row_.index),
+        count_of(static_cast<Index>(names), "name"), line_number(sure_row_.index),
         count_of(static_cast<Index>(survey_.used_width), "cell"));
   }
 

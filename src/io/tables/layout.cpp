@@ -76,6 +76,15 @@ const Candidate& best_of(const std::vector<Candidate>& candidates) {
   return first;
 }
 
+/// Whether there is a header, and no comma outside quotes divides it.
+bool has_one_name(const Layout& layout, const std::vector<TextLine>& lines) {
+  return !layout.names.empty() &&
+         std::any_of(lines.begin(), lines.end(), [&](const TextLine& line) {
+           return line.number == layout.header_line &&
+                  split_cells(comment_of(line.text).value_or(line.text), ',').size() == 1;
+         });
+}
+
 Layout faulty_layout(Index line, std::string fault) {
   Layout layout;
   layout.fault_line = line;
@@ -103,7 +112,8 @@ Layout detect_layout(const std::vector<TextLine>& lines, char declared_delimiter
   const bool could_be_single = best.layout.delimiter == ',' && best.layout.names.empty() &&
                                single != nullptr && single->digits == best.digits;
   if (!could_be_single || options.decimal_mark == '.') return best.layout;
-  if (options.decimal_mark == ',' || !single->layout.names.empty()) return single->layout;
+  if (options.decimal_mark == ',' || has_one_name(single->layout, lines)) return single->layout;
+  if (!best.layout.fault.empty()) return best.layout;
   return faulty_layout(lines[best.layout.first_row].number,
                        "the comma is ambiguous, as it may separate two columns or set off "
                        "decimals; add a header, or set data.decimal to point or comma");

@@ -48,7 +48,7 @@ std::string column_name(std::string_view cell) {
     const bool is_space = static_cast<unsigned char>(letter) <= ' ';
     if (!is_space || !name.ends_with(' ')) name += is_space ? ' ' : letter;
   }
-  return name;
+  return std::string(trim(name));
 }
 
 std::string loose_name(std::string_view name) {
