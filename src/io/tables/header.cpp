@@ -245,8 +245,9 @@ class HeaderSearch {
           fmt::format("line {} holds numbers, but stands above the header and is left out",
                       line_number(line.index));
     }
+    if (has_header) return;
     const std::size_t names = filled_words(names_in(line.cells));
-    if (has_header || names < 2) return;
+    if (names < 2) return;
     layout_.fault_line = line_number(line.index);
     layout_.fault = fmt::format(
         "this line has {}, but line {} has {}; give each column one name, quote names that hold "

@@ -44,7 +44,7 @@ std::string column_name(std::string_view cell) {
     bare = bare.substr(1, bare.size() - 2);
   }
   std::string name;
-  for (const char letter : trim(bare)) {
+  for (const char letter : bare) {
     const bool is_space = static_cast<unsigned char>(letter) <= ' ';
     if (!is_space || !name.ends_with(' ')) name += is_space ? ' ' : letter;
   }
