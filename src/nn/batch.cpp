@@ -6,23 +6,10 @@
 #include <numeric>
 
 #include "core/stop.hpp"
+#include "nn/panel_product.hpp"
 
 namespace bifid {
 namespace {
-
-/// As many sums as keep both multipliers of a core busy.
-constexpr int block = 8;
-using Sums = std::array<Lanes, block>;
-
-/// sums[k] += the sum over j < terms of scalars[k * k_stride + j * j_stride] * vectors[j * stride].
-[[gnu::always_inline]] inline void add_products(Sums& sums, Index terms, const float* scalars,
-                                                Index k_stride, Index j_stride,
-                                                const Lanes* vectors, Index stride) {
-  for (Index j = 0; j < terms; ++j, scalars += j_stride, vectors += stride) {
-#pragma GCC unroll 8
-    for (int k = 0; k < block; ++k) sums[k] += scalars[k * k_stride] * *vectors;
-  }
-}
 
 /// Calls work(first, count) for each tile of `rows` rows.
 template <typename Work>
@@ -43,6 +30,13 @@ Examples::Examples(const PackedNetwork& network, const Dataset& rows)
       targets_(rows.y.cast<float>()),
       all_(rows.size()) {
   std::iota(all_.begin(), all_.end(), 0);
+}
+
+Batch::Batch(const PackedNetwork& network) : network_(network), rows_(network, tile_rows) {
+  Index vectors = 0;
+  for (Index l = network.frozen + 1; l < std::ssize(network.hidden); ++l)
+    vectors += network.hidden[l - 1].panels * network.hidden[l].width;
+  transposed_.resize(vectors);
 }
 
 Vector Batch::predict(const Matrix& points) {
@@ -79,20 +73,56 @@ void Batch::residuals(const Examples& examples, Vector& result) {
 void Batch::add_loss_gradient(const Examples& examples, std::span<const Index> rows, float factor,
                               std::vector<Lanes>& gradient) {
   const float scale = 2 * factor / static_cast<float>(rows.size());
+  // A transposed copy of the weights costs about as much as it saves on one tile.
+  const bool transposes = std::ssize(rows) > tile_rows;
+  if (transposes) transpose_weights();
   for_each_tile(std::ssize(rows), [&](Index first, Index count) {
     forward_examples(examples, rows.subspan(first, count));
     Outputs errors = outputs(count);
     for (Index r = 0; r < count; ++r) {
       errors[r] = scale * (errors[r] - examples.target(rows[first + r]));
     }
+    backward(std::span(errors).first(count), transposes);
     add_gradient(std::span(errors).first(count), gradient.data());
   });
 }
 
-void Batch::add_output_gradient(const Examples& examples, Index row, std::vector<Lanes>& gradient) {
-  const FlushSubnormals flush;
-  forward_examples(examples, std::array{row});
-  add_gradient(std::array{1.F}, gradient.data());
+Jacobian Batch::jacobian(const Examples& examples, Index first_row, Index rows) {
+  Jacobian result;
+  const auto add_block = [&](Index inputs, Index units) {
+    result.blocks.push_back({Matrix::Ones(rows, inputs), Matrix::Ones(rows, units)});
+  };
+  const auto trained = std::span(network_.hidden).subspan(network_.frozen);
+  for (const PackedLayer& layer : trained) {
+    add_block(layer.weights.inputs + 1, layer.width);
+    if (layer.projection.inputs > 0) add_block(layer.projection.inputs, layer.width);
+  }
+  const PackedLayer& last = network_.hidden.back();
+  add_block(last.width + 1, 1);
+
+  Outputs ones;
+  ones.fill(1);
+  transpose_weights();
+  for_each_tile(rows, [&](Index first, Index count) {
+    forward_examples(examples, std::span(examples.all()).subspan(first_row + first, count));
+    backward(std::span(ones).first(count), true);
+    const auto copy = [&](const Lanes* from, Index columns, Matrix& to) {
+      for (Index j = 0; j < columns; ++j) {
+        for (Index r = 0; r < count; ++r) to(first + r, j) = floats(from + r * rows_.stride())[j];
+      }
+    };
+    const RowState row = rows_[0];
+    auto block = result.blocks.begin();
+    for (const PackedLayer& layer : trained) {
+      copy(row.values + layer.weights.source, layer.weights.inputs, block->inputs);
+      copy(row.deltas + layer.at, layer.width, block++->slopes);
+      if (layer.projection.inputs == 0) continue;
+      copy(row.values + layer.projection.source, layer.projection.inputs, block->inputs);
+      copy(row.skip_errors(layer), layer.width, block++->slopes);
+    }
+    copy(row.values + last.at, last.width, block->inputs);
+  });
+  return result;
 }
 
 void Batch::forward_points(const Matrix& points, Index first, Index count, Index layers) {
@@ -111,30 +141,44 @@ void Batch::forward_examples(const Examples& examples, std::span<const Index> ro
   }
 }
 
+PanelProduct Batch::row_product(const Lanes* of_first_row, Index count, Index terms,
+                                const Lanes* vectors, Index panel_stride) const {
+  return {count, terms,   floats(of_first_row), rows_.stride() * lane_count,
+          1,     vectors, panel_stride,         1};
+}
+
 void Batch::forward(const PackedLayer& layer, Index count) {
   const Lanes* parameters = network_.parameters.data();
-  const Index stride = rows_.stride();
+  const auto product_with = [&](const Panels& matrix) {
+    return row_product(rows_[0].values + matrix.source, count, matrix.inputs,
+                       parameters + matrix.start, matrix.stride);
+  };
+  // The layer's errors are free until the backward pass, and hold the projected skip meanwhile.
+  if (layer.projection.inputs > 0) {
+    product_with(layer.projection).each(layer.panels, [&](Index panel, Index r, Lanes sum) {
+      rows_[r].errors[layer.at + panel] = sum;
+    });
+  }
+  product_with(layer.weights).each(layer.panels, [&](Index panel, Index r, Lanes sum) {
+    rows_[r].values[layer.at + panel] = sum;
+  });
+  const PackedLayer fixed{layer.width,
+                          layer.panels,
+                          layer.at,
+                          layer.activation,
+                          {},
+                          layer.has_skip,
+                          layer.skip_before_activation,
+                          {},
+                          {}};
   for (Index panel = 0; panel < layer.panels; ++panel) {
-    // Whole blocks: rows past the count hold old values, and their results are not used.
-    for (Index first = 0; first < count; first += block) {
-      const Lanes* values = rows_[first].values;
-      const auto add_product = [&](Sums& sums, const Panels& matrix) {
-        add_products(sums, matrix.inputs, floats(values + matrix.source), stride * lane_count, 1,
-                     parameters + matrix.at(panel), 1);
-      };
-      Sums skips{};
-      if (layer.projection.inputs > 0) {
-        add_product(skips, layer.projection);
-      } else if (layer.has_skip) {
-        for (int k = 0; k < block; ++k)
-          skips[k] = values[k * stride + layer.projection.source + panel];
-      }
-      Sums affine;
-      affine.fill(parameters[layer.weights.at(panel) + layer.weights.inputs]);
-      add_product(affine, layer.weights);
-#pragma GCC unroll 8
-      for (int k = 0; k < block; ++k)
-        finish_panel(layer, panel, affine[k], skips[k], rows_[first + k]);
+    const Lanes biases = parameters[layer.weights.at(panel) + layer.weights.inputs];
+    const RowState first = rows_[0];
+    const Lanes* skips = layer.projection.inputs > 0 ? first.errors + layer.at
+                                                     : first.values + layer.projection.source;
+    for (Index r = 0, at = 0, stride = rows_.stride(); r < count; ++r, at += stride) {
+      finish_panel(fixed, panel, first.values[at + fixed.at + panel] + biases, skips[at + panel],
+                   {first.values + at, first.deltas + at, first.errors + at});
     }
   }
 }
@@ -158,25 +202,62 @@ Batch::Outputs Batch::outputs(Index count) {
   return result;
 }
 
+void Batch::transpose_weights() {
+  Lanes* next = transposed_.data();
+  for (Index l = std::ssize(network_.hidden) - 1; l > network_.frozen; --l) {
+    const PackedLayer& layer = network_.hidden[l];
+    for (Index group = 0; group < network_.hidden[l - 1].panels; ++group) {
+      for (Index unit = 0; unit < layer.width; ++unit, ++next) {
+        const Lanes* from =
+            network_.parameters.data() + layer.weights.at(unit / lane_count) + group * lane_count;
+        // Lanes past the inputs hold other parameters, and the errors there are dropped.
+#pragma GCC unroll 16
+        for (int k = 0; k < lane_count; ++k) floats(next)[k] = floats(from + k)[unit % lane_count];
+      }
+    }
+  }
+}
+
+void Batch::backward(std::span<const float> output_errors, bool is_transposed) {
+  const Index count = std::ssize(output_errors);
+  if (!is_transposed || network_.frozen + 1 >= std::ssize(network_.hidden)) {
+    for (Index r = 0; r < count; ++r)
+      back_propagate(network_, broadcast(output_errors[r]), rows_[r]);
+    return;
+  }
+  for (Index r = 0; r < count; ++r) start_errors(network_, broadcast(output_errors[r]), rows_[r]);
+  const Lanes* weights = transposed_.data();
+  for (Index l = std::ssize(network_.hidden) - 1; l > network_.frozen; --l) {
+    const PackedLayer& above = network_.hidden[l];
+    const PackedLayer& layer = network_.hidden[l - 1];
+    row_product(rows_[0].deltas + above.at, count, above.width, weights, above.width)
+        .each(layer.panels,
+              [&](Index panel, Index r, Lanes sum) { rows_[r].errors[layer.at + panel] = sum; });
+    for (Index r = 0; r < count; ++r) {
+      const RowState row = rows_[r];
+      for (Index panel = 0; panel < layer.panels; ++panel)
+        finish_errors(network_, layer, panel, row.errors[layer.at + panel], row);
+    }
+    weights += layer.panels * above.width;
+  }
+}
+
 void Batch::add_gradient(std::span<const float> output_errors, Lanes* gradient) {
   const Index count = std::ssize(output_errors);
   const PackedLayer& last = network_.hidden.back();
-  for (Index r = 0; r < count; ++r) {
-    const RowState row = rows_[r];
-    const Lanes error = broadcast(output_errors[r]);
-    back_propagate(network_, error, row);
-    for (Index panel = 0; panel < last.panels; ++panel) {
-      gradient[network_.output_weights + panel] += error * row.values[last.at + panel];
-    }
-    gradient[network_.output_bias] += keep_first(error, 1);
+  for (Index panel = 0; panel < last.panels; ++panel) {
+    Lanes sum{};
+    for (Index r = 0; r < count; ++r) sum += output_errors[r] * rows_[r].values[last.at + panel];
+    gradient[network_.output_weights + panel] += sum;
   }
+  gradient[network_.output_bias][0] += std::reduce(output_errors.begin(), output_errors.end());
   for (Index l = network_.frozen; l < std::ssize(network_.hidden); ++l) {
     const PackedLayer& layer = network_.hidden[l];
+    add_outer_products(layer.weights, layer.panels, rows_[0].deltas + layer.at, count, gradient);
+    add_outer_products(layer.projection, layer.panels, rows_[0].skip_errors(layer), count,
+                       gradient);
     for (Index panel = 0; panel < layer.panels; ++panel) {
       const Lanes* deltas = rows_[0].deltas + layer.at + panel;
-      add_outer_products(layer.weights, panel, deltas, count, gradient);
-      add_outer_products(layer.projection, panel, rows_[0].skip_errors(layer) + panel, count,
-                         gradient);
       Lanes biases{};
       for (Index r = 0; r < count; ++r) biases += deltas[r * rows_.stride()];
       gradient[layer.weights.at(panel) + layer.weights.inputs] += biases;
@@ -184,19 +265,15 @@ void Batch::add_gradient(std::span<const float> output_errors, Lanes* gradient) 
   }
 }
 
-void Batch::add_outer_products(const Panels& matrix, Index panel, const Lanes* errors, Index count,
+void Batch::add_outer_products(const Panels& matrix, Index panels, const Lanes* errors, Index count,
                                Lanes* gradient) {
   const float* inputs = floats(rows_[0].values + matrix.source);
-  for (Index first = 0; first < matrix.inputs; first += block) {
-    // The last block reads on into the row's state, and those sums are dropped.
-    Sums sums{};
-    add_products(sums, count, inputs + first, 1, rows_.stride() * lane_count, errors,
-                 rows_.stride());
-#pragma GCC unroll 8
-    for (int k = 0; k < block; ++k) {
-      if (first + k < matrix.inputs) gradient[matrix.at(panel) + first + k] += sums[k];
-    }
-  }
+  const Index stride = rows_.stride();
+  // The last block reads on into the row's state, and those sums are dropped.
+  PanelProduct{matrix.inputs, count, inputs, 1, stride * lane_count, errors, 1, stride}.each(
+      panels, [gradient, matrix](Index panel, Index input, Lanes sum) {
+        if (input < matrix.inputs) gradient[matrix.at(panel) + input] += sum;
+      });
 }
 
 }  // namespace bifid

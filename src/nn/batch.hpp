@@ -5,9 +5,12 @@
 #include <vector>
 
 #include "core/dataset.hpp"
+#include "nn/jacobian.hpp"
 #include "nn/propagation.hpp"
 
 namespace bifid {
+
+struct PanelProduct;
 
 /// Training rows as the trained layers see them: the frozen layers are evaluated once, here.
 class Examples {
@@ -39,7 +42,7 @@ class Batch {
  public:
   static constexpr Index tile_rows = 32;
 
-  explicit Batch(const PackedNetwork& network) : network_(network), rows_(network, tile_rows) {}
+  explicit Batch(const PackedNetwork& network);
 
   /// Points are [point, input].
   Vector predict(const Matrix& points);
@@ -51,8 +54,8 @@ class Batch {
   /// Adds `factor` times the gradient of the mean squared error over `rows`.
   void add_loss_gradient(const Examples& examples, std::span<const Index> rows, float factor,
                          std::vector<Lanes>& gradient);
-  /// Adds the gradient of one row's output.
-  void add_output_gradient(const Examples& examples, Index row, std::vector<Lanes>& gradient);
+  /// Of the outputs of so many rows, in the trained parameters.
+  Jacobian jacobian(const Examples& examples, Index first_row, Index rows);
 
  private:
   using Outputs = std::array<float, tile_rows>;
@@ -61,13 +64,20 @@ class Batch {
   void forward_examples(const Examples& examples, std::span<const Index> rows);
   void forward(const PackedLayer& layer, Index count);
   Outputs outputs(Index count);
-  /// Of the tile's first rows, given dJ/d(output) of each.
+  /// Of the states of the tile's first rows, from one place in each on, with panels of vectors.
+  [[nodiscard]] PanelProduct row_product(const Lanes* of_first_row, Index count, Index terms,
+                                         const Lanes* vectors, Index panel_stride) const;
+  void transpose_weights();
+  /// These two are of the tile's first rows, given dJ/d(output) of each.
+  void backward(std::span<const float> output_errors, bool is_transposed);
   void add_gradient(std::span<const float> output_errors, Lanes* gradient);
-  void add_outer_products(const Panels& matrix, Index panel, const Lanes* errors, Index count,
+  void add_outer_products(const Panels& matrix, Index panels, const Lanes* errors, Index count,
                           Lanes* gradient);
 
   const PackedNetwork& network_;
   RowStates rows_;
+  /// The weights of the trained layers but the first, last layer first: [panel of inputs, unit].
+  std::vector<Lanes> transposed_;
 };
 
 }  // namespace bifid

@@ -134,7 +134,7 @@ class BatchDescent : public Descent<UpdateRule> {
         this->rule_.next(this->rates_.next() * factors / static_cast<double>(rows_.size()));
     PackedNetwork& network = this->job_.network;
     for (Index k = network.trained_start; k <= network.output_bias; ++k) {
-      step(network.parameters.data(), k, std::array{gradient_[k]});
+      step(network.parameters.data(), k, std::array{step.gain * gradient_[k]});
       gradient_[k] = Lanes{};
     }
   }
@@ -158,7 +158,9 @@ std::unique_ptr<Trainer> descent_by(UpdateRule rule, const TrainingJob& job, Ran
 std::unique_ptr<Trainer> gradient_descent(const TrainingJob& job, Random random) {
   const double decay = job.options.weight_decay;
   if (job.options.optimizer == Optimizer::sgd) return descent_by(Sgd(decay), job, random);
-  return descent_by(Adam(job.network.parameters.size(), decay), job, random);
+  const std::size_t vectors = job.network.parameters.size();
+  if (decay == 0) return descent_by(Adam<false>(vectors, 0), job, random);
+  return descent_by(Adam<true>(vectors, decay), job, random);
 }
 
 }  // namespace bifid

@@ -8,7 +8,7 @@
 #include <utility>
 
 #if defined(__SSE__)
-#include <xmmintrin.h>
+#include <immintrin.h>
 #endif
 
 #include "core/matrix.hpp"
@@ -33,6 +33,14 @@ inline float* floats(Lanes* vectors) { return reinterpret_cast<float*>(vectors);
 inline const float* floats(const Lanes* vectors) { return reinterpret_cast<const float*>(vectors); }
 
 inline Lanes broadcast(float value) { return value - Lanes{}; }
+
+/// Keeps a loaded vector in a register. GCC would load it again for each use.
+[[gnu::always_inline]] inline Lanes in_register(Lanes a) {
+#if defined(__AVX2__)
+  asm("" : "+v"(a));
+#endif
+  return a;
+}
 
 /// Lane i of the result is lane pick(i) of a followed by b.
 template <typename Pick>
@@ -113,16 +121,33 @@ inline Lanes keep_first(Lanes a, Index count) {
   return x < -20.F ? broadcast(-1) : power * series + (power - 1);
 }
 
-inline constexpr double root_scale = 0.703952253 * 0.703952253 * 0.703952253 / 2;
+/// sqrt(x) within 9e-4 of its size, from an integer seed of 0.79 / sqrt(x) and one Newton step. The
+/// two constants minimise that error. Unlike the hardware's estimate, it gives the same bits on
+/// every make of processor.
+[[gnu::always_inline]] inline Lanes rough_root(Lanes x) {
+  const Lanes seed = std::bit_cast<Lanes>(0x5F0B3800 - (std::bit_cast<LaneBits>(x) >> 1));
+  const Lanes root = x * seed;
+  return root * (1.891F - root * seed);
+}
 
-/// sqrt(x) / root_scale + offset, within 1e-6 of its size. An integer seed of 1 / sqrt(x) and two
-/// Newton steps leave the divider free, and unlike the hardware's estimate give the same bits on
-/// every make of processor. Callers fold root_scale into their own constants.
-[[gnu::always_inline]] inline Lanes scaled_root_plus(Lanes x, Lanes offset) {
-  const Lanes seed = std::bit_cast<Lanes>(0x5F1FFFF9 - (std::bit_cast<LaneBits>(x) >> 1));
-  const Lanes inverse = seed * (2.38924456F - x * seed * seed);  // 1 / (0.703952253 sqrt(x))
-  const Lanes root = x * inverse;
-  return root * (static_cast<float>(3 / (0.703952253 * 0.703952253)) - root * inverse) + offset;
+/// a / (2 sqrt(x) + offset) for x > 0, within 1e-6 of its size, with one division. Heron's step
+/// 2 sqrt(x) = s + x / s squares the error of the rough root s.
+[[gnu::always_inline]] inline Lanes over_twice_root_plus(Lanes a, Lanes x, Lanes offset) {
+  const Lanes s = rough_root(x);
+  return a * s / (s * (s + offset) + x);
+}
+
+/// The same by the hardware's exact root, where that is quick enough to share the work with the
+/// multipliers: with AVX2, and with AMD's AVX-512. Intel's AVX-512 has a far slower root.
+[[gnu::always_inline]] inline Lanes over_twice_root_plus_by_divider(Lanes a, Lanes x,
+                                                                    Lanes offset) {
+#if defined(__AVX512F__) && (defined(__znver3__) || defined(__znver4__) || defined(__znver5__))
+  return a / (2 * Lanes(_mm512_sqrt_ps(x)) + offset);
+#elif defined(__AVX2__) && !defined(__AVX512F__)
+  return a / (2 * Lanes(_mm256_sqrt_ps(x)) + offset);
+#else
+  return over_twice_root_plus(a, x, offset);
+#endif
 }
 
 /// While it lives, subnormal numbers count as zero. The moments of a dead unit decay into them, and

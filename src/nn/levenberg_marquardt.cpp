@@ -1,5 +1,6 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <utility>
 
 #include "core/stop.hpp"
 #include "nn/trainer.hpp"
@@ -9,6 +10,8 @@ namespace {
 
 /// Minimises |r|^2 + penalty |p|^2, where r are the weighted residuals and p the parameters. With J
 /// the Jacobian of r, a step s solves (J'J + (penalty + damping) I) s = -(J'r + penalty p).
+/// Half of a second solution, for the curvature of r along s, is added to it. That is geodesic
+/// acceleration (Transtrum and Sethna, 2012), which follows a curved valley in fewer steps.
 /// The network is evaluated in float32, and the step is solved in float64.
 class LevenbergMarquardt : public Trainer {
  public:
@@ -16,7 +19,6 @@ class LevenbergMarquardt : public Trainer {
       : job_(job),
         places_(std::move(places)),
         batch_(job.network),
-        gradient_(job.network.parameters.size()),
         scales_(Vector::Ones(rows())),
         penalty_(job.options.weight_decay * static_cast<double>(rows()) / 2),
         damping_(first_damping * static_cast<double>(rows())),
@@ -40,6 +42,8 @@ class LevenbergMarquardt : public Trainer {
   static constexpr double least_damping = 1e-12;
   static constexpr double most_damping = 1e6;
   static constexpr Index rows_per_update = 256;
+  /// Of the second solution's length over the step's.
+  static constexpr double most_bend = 0.75;
 
   [[nodiscard]] Index rows() const { return job_.examples.size(); }
   [[nodiscard]] Index size() const { return std::ssize(places_); }
@@ -55,53 +59,59 @@ class LevenbergMarquardt : public Trainer {
     return residuals_.squaredNorm() + penalty_ * parameters.squaredNorm();
   }
 
-  /// Sets jacobian_ to some columns of J'.
-  void differentiate(Index first, Index count) {
-    jacobian_.resize(size(), count);
-    for (Index r = 0; r < count; ++r) {
-      std::fill(gradient_.begin(), gradient_.end(), Lanes{});
-      batch_.add_output_gradient(job_.examples, first + r, gradient_);
-      for (Index k = 0; k < size(); ++k) {
-        jacobian_(k, r) = scales_[first + r] * floats(gradient_.data())[places_[k]];
-      }
-    }
-  }
-
   void linearise() {
-    if (is_dual()) {
-      differentiate(0, rows());
-      gram_.setZero(rows(), rows());
-      for (Index first = 0; first < size(); first += rows_per_update) {
-        throw_if_stopped();
-        const Index count = std::min(rows_per_update, size() - first);
-        add_to_gram(jacobian_.middleRows(first, count).transpose());
+    linearised_ = residuals_;
+    jacobians_.clear();
+    if (!is_dual()) gram_.setZero(size(), size());
+    const Index step = is_dual() ? rows() : rows_per_update;
+    for (Index first = 0; first < rows(); first += step) {
+      const Index count = std::min(step, rows() - first);
+      Jacobian& part = jacobians_.emplace_back(batch_.jacobian(job_.examples, first, count));
+      part.scale_rows(scales_.segment(first, count));
+      if (is_dual()) {
+        gram_ = part.row_products();
+      } else {
+        part.add_parameter_products(gram_);
       }
-      right_side_ = residuals_;
-      return;
-    }
-    gram_.setZero(size(), size());
-    right_side_ = penalty_ * parameters_;
-    for (Index first = 0; first < rows(); first += rows_per_update) {
-      throw_if_stopped();
-      differentiate(first, std::min(rows_per_update, rows() - first));
-      add_to_gram(jacobian_);
-      right_side_ += jacobian_ * residuals_.segment(first, jacobian_.cols());
     }
   }
 
-  void add_to_gram(const Matrix& factor) {
-    gram_.selfadjointView<Eigen::Lower>().rankUpdate(factor);
+  [[nodiscard]] Vector jacobian_times(const Vector& step) const {
+    Vector result(rows());
+    Index next = 0;
+    for (const Jacobian& part : jacobians_)
+      result.segment(std::exchange(next, next + part.rows()), part.rows()) = part.times(step);
+    return result;
   }
 
-  /// Nothing where rounding leaves the damped matrix indefinite.
+  [[nodiscard]] Vector transposed_times(const Vector& values) const {
+    Vector sum = Vector::Zero(size());
+    Index next = 0;
+    for (const Jacobian& part : jacobians_)
+      sum += part.transposed_times(
+          values.segment(std::exchange(next, next + part.rows()), part.rows()));
+    return sum;
+  }
+
+  /// -(J'J + shift I)^-1 J' values
+  [[nodiscard]] Vector solve(const Vector& values) const {
+    if (is_dual()) return -transposed_times(cholesky_.solve(values));
+    return -cholesky_.solve(transposed_times(values));
+  }
+
+  /// Nothing where rounding leaves the damped matrix indefinite, or the step bends too much.
   std::optional<Vector> solve_step() {
     const double shift = penalty_ + damping_;
     cholesky_.compute(gram_ + shift * Matrix::Identity(gram_.rows(), gram_.cols()));
     if (cholesky_.info() != Eigen::Success) return {};
-    if (!is_dual()) return -cholesky_.solve(right_side_);
     const Vector shrinkage = (penalty_ / shift) * parameters_;
-    const Vector dual = cholesky_.solve(Vector(right_side_ - jacobian_.transpose() * shrinkage));
-    return -(jacobian_ * dual) - shrinkage;
+    const Vector step =
+        solve(penalty_ > 0 ? Vector(linearised_ - jacobian_times(shrinkage)) : linearised_) -
+        shrinkage;
+    evaluate(parameters_ + step);
+    const Vector bend = solve(residuals_ - linearised_ - jacobian_times(step));
+    if (!(bend.norm() <= most_bend * step.norm())) return {};
+    return step + bend;
   }
 
   /// Raises the damping until a step lowers the objective. False where none does.
@@ -126,7 +136,6 @@ class LevenbergMarquardt : public Trainer {
   TrainingJob job_;
   Rows places_;
   Batch batch_;
-  std::vector<Lanes> gradient_;
   Vector scales_;  // square roots of the rows' weights
   double penalty_;
   double damping_;
@@ -134,9 +143,9 @@ class LevenbergMarquardt : public Trainer {
   Vector residuals_;
   double objective_ = 0;
   bool converged_ = false;
-  Matrix jacobian_;  // [parameter, row]
-  Matrix gram_;      // the lower half of J'J, or of JJ'
-  Vector right_side_;
+  std::vector<Jacobian> jacobians_;  // of all rows, some at a time
+  Vector linearised_;                // the residuals at parameters_
+  Matrix gram_;                      // the lower half of J'J, or of JJ'
   Eigen::LLT<Matrix> cholesky_;
 };
 

@@ -50,6 +50,12 @@ Record save_layer(const Layer& layer) {
   return record;
 }
 
+Formula activated(Activation activation, const Formula& x) {
+  if (activation == Activation::elu) return x.max(0.0) + (x.min(0.0).exp() - 1.0);
+  if (activation == Activation::relu) return x.max(0.0);
+  return activation == Activation::tanh ? x.tanh() : x;
+}
+
 void require_sound(bool sound) {
   if (!sound) throw InputError("the layers of the stored network do not fit together");
 }
@@ -90,6 +96,22 @@ Vector Network::predict(const Matrix& points) const {
   }
   const PackedNetwork packed(*this);
   return Batch(packed).predict(points);
+}
+
+std::vector<Formula> Network::formulas(const Formula& x) const {
+  std::vector<Formula> values{x};
+  for (const auto& [weights, biases, activation, skip] : layers) {
+    const Formula affine = values.back().affine(weights.transpose(), biases);
+    if (!skip) {
+      values.push_back(activated(activation, affine));
+      continue;
+    }
+    Formula added = values[skip->from];
+    if (skip->projection.size() > 0) added = added.times(skip->projection.transpose());
+    values.push_back(skip->before_activation ? activated(activation, affine + added)
+                                             : activated(activation, affine) + added);
+  }
+  return values;
 }
 
 Record Network::save() const {

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/formula.hpp"
 #include "core/matrix.hpp"
 #include "core/random.hpp"
 #include "core/record.hpp"
@@ -45,6 +46,8 @@ struct Network {
 
   /// Points are [point, input]. A point's result does not depend on the others.
   [[nodiscard]] Vector predict(const Matrix& points) const;
+  /// For export: the point x, and then the output of each layer.
+  [[nodiscard]] std::vector<Formula> formulas(const Formula& x) const;
 
   [[nodiscard]] Record save() const;
   /// Throws InputError where the layers do not fit together.

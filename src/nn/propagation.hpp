@@ -67,49 +67,75 @@ struct Activated {
   row.deltas[layer.at + panel] = slope;
 }
 
+/// The first two lanes, or all, of one vector of transpose(matrix) * errors.
+template <int count>
+[[gnu::always_inline]] inline Lanes transposed_columns(const Lanes* columns, Index stride,
+                                                       Index panels, const Lanes* errors) {
+  Lanes sums[count];
+#pragma GCC unroll 16
+  for (int k = 0; k < count; ++k) sums[k] = columns[k] * errors[0];
+  for (Index panel = 1; panel < panels; ++panel) {
+    columns += stride;
+#pragma GCC unroll 16
+    for (int k = 0; k < count; ++k) sums[k] += columns[k] * errors[panel];
+  }
+  if constexpr (count == lane_count) {
+    return totals(sums);
+  } else {
+    return shuffle(total(sums[0]), total(sums[1]), [](int i) { return i == 0 ? 0 : lane_count; });
+  }
+}
+
 /// One vector of transpose(matrix) * errors. Lanes past the matrix's inputs hold rubbish.
 [[gnu::always_inline]] inline Lanes transposed_product(const Lanes* parameters,
                                                        const Panels& matrix, Index panels,
                                                        const Lanes* errors, Index group) {
   const Lanes* columns = parameters + matrix.start + group * lane_count;
-  Lanes sums[lane_count];
-#pragma GCC unroll 16
-  for (int k = 0; k < lane_count; ++k) sums[k] = columns[k] * errors[0];
-  for (Index panel = 1; panel < panels; ++panel) {
-    columns += matrix.stride;
-#pragma GCC unroll 16
-    for (int k = 0; k < lane_count; ++k) sums[k] += columns[k] * errors[panel];
+  if (matrix.inputs - group * lane_count <= 2)
+    return transposed_columns<2>(columns, matrix.stride, panels, errors);
+  return transposed_columns<lane_count>(columns, matrix.stride, panels, errors);
+}
+
+/// Fills the errors and deltas of the last hidden layer, given dJ/d(output) in every lane.
+[[gnu::always_inline]] inline void start_errors(const PackedNetwork& network, Lanes output_error,
+                                                const RowState& row) {
+  const PackedLayer& last = network.hidden.back();
+  for (Index panel = 0; panel < last.panels; ++panel) {
+    const Lanes error = output_error * network.parameters[network.output_weights + panel];
+    row.errors[last.at + panel] = error;
+    row.deltas[last.at + panel] *= error;
   }
-  return totals(sums);
+}
+
+/// Fills one panel of an earlier layer's, given the error that the next layer's weights pass down.
+[[gnu::always_inline]] inline void finish_errors(const PackedNetwork& network,
+                                                 const PackedLayer& layer, Index panel, Lanes error,
+                                                 const RowState& row) {
+  for (const Index target : layer.skips_to) {
+    const PackedLayer& later = network.hidden[target];
+    const Lanes* errors = row.skip_errors(later);
+    error += later.projection.inputs == 0
+                 ? errors[panel]
+                 : transposed_product(network.parameters.data(), later.projection, later.panels,
+                                      errors, panel);
+  }
+  error = keep_first(error, layer.width - panel * lane_count);
+  row.errors[layer.at + panel] = error;
+  row.deltas[layer.at + panel] *= error;
 }
 
 /// Fills the errors and deltas of the trained layers, given dJ/d(output) in every lane.
 [[gnu::always_inline]] inline void back_propagate(const PackedNetwork& network, Lanes output_error,
                                                   const RowState& row) {
-  const Lanes* parameters = network.parameters.data();
   const PackedLayer* first = network.hidden.data() + network.frozen;
   const PackedLayer* last = &network.hidden.back();
   if (first > last) return;
-  for (Index panel = 0; panel < last->panels; ++panel) {
-    const Lanes error = output_error * parameters[network.output_weights + panel];
-    row.errors[last->at + panel] = error;
-    row.deltas[last->at + panel] *= error;
-  }
+  start_errors(network, output_error, row);
   for (const PackedLayer* above = last; above != first; --above) {
-    const PackedLayer& layer = above[-1];
-    for (Index panel = 0; panel < layer.panels; ++panel) {
-      Lanes error = transposed_product(parameters, above->weights, above->panels,
-                                       row.deltas + above->at, panel);
-      for (const Index target : layer.skips_to) {
-        const PackedLayer& later = network.hidden[target];
-        const Lanes* errors = row.skip_errors(later);
-        error += later.projection.inputs == 0 ? errors[panel]
-                                              : transposed_product(parameters, later.projection,
-                                                                   later.panels, errors, panel);
-      }
-      error = keep_first(error, layer.width - panel * lane_count);
-      row.errors[layer.at + panel] = error;
-      row.deltas[layer.at + panel] *= error;
+    for (Index panel = 0; panel < above[-1].panels; ++panel) {
+      const Lanes error = transposed_product(network.parameters.data(), above->weights,
+                                             above->panels, row.deltas + above->at, panel);
+      finish_errors(network, above[-1], panel, error, row);
     }
   }
 }

@@ -34,9 +34,10 @@ class RowSteps {
     Lanes output = output_;
     for (Index left = steps - 1; left >= 0; --left) {
       if (left % 64 == 0) throw_if_stopped();
-      const Lanes error = 2 * (output - examples_.target(row));
-      back_propagate(network_, error, state);
+      // The backward pass is linear in the error, so it need not wait for the output.
+      back_propagate(network_, broadcast(1), state);
       const auto step = next_step(row);
+      const Lanes error = 2 * step.gain * (output - examples_.target(row));
       row = random.below(examples_.size());
       examples_.load(row, spare);
       output = sweep(step, error, state, spare);
@@ -49,7 +50,7 @@ class RowSteps {
 
  private:
   /// Updates the weights of lane_count inputs in a panel whose units fill a quarter of the lanes at
-  /// most, as the last 2 of 50 do. Four inputs share each vector meanwhile, which changes no bit.
+  /// most, as the last 2 of 50 do. Four inputs share each vector meanwhile.
   template <typename Step, int... k>
   [[gnu::always_inline]] void update_narrow(const Step& step, Index place, Lanes error,
                                             Lanes inputs,
@@ -76,22 +77,24 @@ class RowSteps {
     Lanes* parameters = network_.parameters.data();
     const float* done_inputs = floats(done.values + matrix.source);
     const float* next_inputs = floats(next.values + matrix.source);
-    const auto sweep_block = [&]<int... k>(Index i, std::integer_sequence<int, k...>) {
-      const std::array factors{next_inputs[i + k]...};
+    Lanes odd_sum{};  // two chains of additions, each half as long
+    const auto sweep_block = [&]<int... k>(Index i, std::integer_sequence<int, k...>)
+        __attribute__((always_inline)) {
       step(parameters, start + i, std::array{error * done_inputs[i + k]...});
-      ((sum += parameters[start + i + k] * factors[k]), ...);
+      (((k % 2 == 0 ? sum : odd_sum) += parameters[start + i + k] * next_inputs[i + k]), ...);
     };
     Index i = 0;
     while (is_narrow && i + lane_count <= inputs) {
       update_narrow(step, start + i, error, done.values[matrix.source + i / lane_count],
                     std::make_integer_sequence<int, quarter_lanes>{});
-      for (int k = 0; k < lane_count; ++k, ++i) sum += parameters[start + i] * next_inputs[i];
+      for (int k = 0; k < lane_count; k += 2, i += 2) {
+        sum += parameters[start + i] * next_inputs[i];
+        odd_sum += parameters[start + i + 1] * next_inputs[i + 1];
+      }
     }
-    for (; i + 4 <= inputs; i += 4) sweep_block(i, std::make_integer_sequence<int, 4>{});
-    if (inputs - i == 3) sweep_block(i, std::make_integer_sequence<int, 3>{});
-    if (inputs - i == 2) sweep_block(i, std::make_integer_sequence<int, 2>{});
+    for (; i + 2 <= inputs; i += 2) sweep_block(i, std::make_integer_sequence<int, 2>{});
     if (inputs - i == 1) sweep_block(i, std::make_integer_sequence<int, 1>{});
-    return sum;
+    return sum + odd_sum;
   }
 
   /// Returns the output of `next` in every lane.
@@ -112,14 +115,15 @@ class RowSteps {
     for (const PackedLayer& layer : std::span(network_.hidden).subspan(network_.frozen)) {
       for (Index panel = 0; panel < layer.panels; ++panel) {
         const bool is_narrow = layer.width - panel * lane_count <= quarter_lanes;
-        const Lanes delta = done.deltas[layer.at + panel];
+        const Lanes delta = output_error * done.deltas[layer.at + panel];
         const Lanes biases = update(layer.weights.at(panel) + layer.weights.inputs, delta);
         const Lanes affine =
             sweep_panel(step, layer.weights, panel, is_narrow, delta, done, next, biases);
-        const Lanes skip = layer.projection.inputs == 0
-                               ? next.values[layer.projection.source + panel]
-                               : sweep_panel(step, layer.projection, panel, false,
-                                             done.skip_errors(layer)[panel], done, next, Lanes{});
+        const Lanes skip =
+            layer.projection.inputs == 0
+                ? next.values[layer.projection.source + panel]
+                : sweep_panel(step, layer.projection, panel, false,
+                              output_error * done.skip_errors(layer)[panel], done, next, Lanes{});
         finish_panel(layer, panel, affine, skip, next);
       }
     }

@@ -59,7 +59,9 @@ double training_cost(const TrainingOptions& options, Index parameters, Index row
   const auto steps = static_cast<double>(options.steps);
   if (options.optimizer == Optimizer::levenberg_marquardt) {
     const auto order = static_cast<double>(std::min(parameters, rows));
-    return steps * size * static_cast<double>(rows) * (2e-9 + 1e-10 * order);
+    // With fewer rows than parameters, a layer's inputs and units count by their sum.
+    const double terms = rows < parameters ? 4 * std::sqrt(size) + order / 2 : size;
+    return steps * static_cast<double>(rows) * (1e-6 + 2e-9 * size + 5e-11 * order * terms);
   }
   const auto batch = static_cast<double>(std::min(options.batch_size, rows));
   return steps * (1e-7 + 5e-10 * size + (batch - 1) * (3e-8 + 1e-10 * size));

@@ -27,10 +27,13 @@ TEST(Lanes, TotalsSumEachVector) {
 TEST(Lanes, RootIsAccurateOverTheWholeRange) {
   for (int k = -37'000; k <= 37'000; ++k) {
     const auto x = static_cast<float>(std::pow(10.0, k / 1000.0));
-    const double root = scaled_root_plus(broadcast(x), Lanes{})[0] * root_scale;
-    ASSERT_NEAR(root / std::sqrt(double{x}), 1, 1e-6) << x;
+    const Lanes offset = broadcast(1e-6F);
+    for (const double inverse :
+         {over_twice_root_plus(broadcast(3), broadcast(x), offset)[0],
+          over_twice_root_plus_by_divider(broadcast(3), broadcast(x), offset)[0]}) {
+      ASSERT_NEAR(inverse * (2 * std::sqrt(double{x}) + 1e-6) / 3, 1, 1e-6) << x;
+    }
   }
-  EXPECT_EQ(scaled_root_plus(Lanes{}, broadcast(3))[0], 3);
 }
 
 TEST(Lanes, ActivationsAreAccurateFromTinyToHugeArguments) {

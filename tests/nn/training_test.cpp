@@ -155,7 +155,7 @@ TEST(Training, ADeadUnitLeavesNoSubnormalMomentAndTheCallersModeIsRestored) {
   start.layers[0].biases[0] = 5;
   PackedNetwork network(start);
   const Examples examples(network, smooth_rows(20, 2, Random(2)));
-  Adam adam(network.parameters.size(), 0);
+  Adam<false> adam(network.parameters.size(), 0);
   Random random(3);
   const auto take = [&](Index steps) {
     RowSteps(network, examples).take(steps, random, [&](Index) { return adam.next(1e-3); });
@@ -166,7 +166,7 @@ TEST(Training, ADeadUnitLeavesNoSubnormalMomentAndTheCallersModeIsRestored) {
   take(20'000);
 
   EXPECT_EQ(adam.moments()[0].first[0], 0);
-  for (const Adam::Moments& moments : adam.moments()) {
+  for (const auto& moments : adam.moments()) {
     for (int lane = 0; lane < lane_count; ++lane) {
       EXPECT_NE(std::fpclassify(moments.first[lane]), FP_SUBNORMAL);
       EXPECT_NE(std::fpclassify(moments.second[lane]), FP_SUBNORMAL);
