@@ -7,7 +7,7 @@
 
 # The fast files, by their paths under src/.
 string(JOIN "|" bifid_inner_loops ^core/products ^nn/ ^gp/ "^simulators/(beam|battery)/"
-       "^methods/field/(mode_kernel|nearest_nodes)[.]"
+       "^methods/field/(mode_kernel|nearest_nodes)[.]" "^uq/(empirical|design|moments|realisations)[.]"
        "^tables/(numbers|line_reader|table_builder|table_blocks)[.]")
 
 add_library(bifid_fast_options INTERFACE)

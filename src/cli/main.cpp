@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include <cstdio>
 
@@ -65,11 +66,21 @@ int guarded(const std::function<int()>& action) {
   return exit_system_failure;
 }
 
+/// Matrices of up to a few megabytes come and go by the thousand. By default glibc hands each back
+/// to the system, and the page faults then take a quarter of a propagation's time.
+void keep_freed_memory() {
+#if defined(__GLIBC__)
+  ::mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  ::mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+}
+
 }  // namespace
 }  // namespace bifid
 
 int main(int argc, char** argv) {
   using namespace bifid;
+  keep_freed_memory();
   const Names words(argv + 1, argv + argc);
   const auto master = [&](Executor& executor) {
     return guarded([&] { return dispatch(words, executor); });

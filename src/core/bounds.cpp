@@ -42,6 +42,12 @@ class BoundedSurrogate final : public ScalarSurrogate {
     return covariance;
   }
 
+  [[nodiscard]] Formula formula(const Formula& x) const override {
+    Formula y = inner_->formula(x);
+    if (std::isfinite(bounds_.lower)) y = y.max(bounds_.lower);
+    return std::isfinite(bounds_.upper) ? y.min(bounds_.upper) : y;
+  }
+
   [[nodiscard]] Record save() const override {
     Record record = Record().set("kind", "bounded").set("inner", inner_->save());
     if (std::isfinite(bounds_.lower)) record.set("lower", bounds_.lower);

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include "bifid/core/error.hpp"
+#include "core/formula.hpp"
 #include "core/matrix.hpp"
 #include "core/record.hpp"
 
@@ -32,6 +34,11 @@ class ScalarSurrogate {
   /// band. The diagonal is the square of the band's deviation.
   [[nodiscard]] virtual std::optional<Matrix> covariance(const Matrix& /*points*/) const {
     return {};
+  }
+
+  /// What predict() computes at the point x, for export.
+  [[nodiscard]] virtual Formula formula(const Formula& /*x*/) const {
+    throw InputError("this kind of surrogate cannot be exported");
   }
 
   /// All that load_surrogate() needs to predict the same bits. The text "kind" names the loader.

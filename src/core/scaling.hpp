@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/formula.hpp"
 #include "core/matrix.hpp"
 #include "core/record.hpp"
 
@@ -13,6 +14,7 @@ struct InputScaling {
 
   static InputScaling fit(const Matrix& x);
   [[nodiscard]] Matrix apply(const Matrix& x) const;
+  [[nodiscard]] Formula formula(const Formula& x) const { return (x - centre) * factor; }
 
   [[nodiscard]] Record save() const;
   static InputScaling load(const Record& record);
@@ -26,6 +28,9 @@ struct OutputScaling {
   static OutputScaling fit(const Vector& y);
   [[nodiscard]] Vector apply(const Vector& y) const;
   [[nodiscard]] Vector restore(const Vector& standardised) const;
+  [[nodiscard]] Formula restoring(const Formula& standardised) const {
+    return standardised * spread + mean;
+  }
 
   [[nodiscard]] Record save() const;
   static OutputScaling load(const Record& record);

@@ -25,9 +25,59 @@ inline void substitute(const Matrix& factor, Index k, Index begin, Index end, Pa
   panel.col(k) = sum * (1 / factor(k, k));
 }
 
+#if defined(__AVX512F__)
+constexpr Index vector_width = 8;
+#elif defined(__AVX2__)
+constexpr Index vector_width = 4;
+#else
+constexpr Index vector_width = 2;
+#endif
+/// Unknowns that are solved together. Two vectors of each then nearly fill the registers.
+constexpr Index together = vector_width == 8 ? 8 : 5;
+using Doubles = double __attribute__((vector_size(8 * vector_width), aligned(8), may_alias));
+
+/// Solves with L for the unknowns from k on, and two vectors of right-hand sides.
+[[gnu::always_inline]] inline void substitute_together(const Matrix& factor, Index k, Index first,
+                                                       double* sides) {
+  const auto unknown = [&](Index i) { return reinterpret_cast<Doubles*>(sides + i * panel_width); };
+  Doubles sums[together][2];
+#pragma GCC unroll 16
+  for (Index n = 0; n < 2 * together; ++n) sums[n / 2][n % 2] = unknown(k + n / 2)[n % 2];
+  for (Index i = first; i < k; ++i) {
+    const double* column = &factor(k, i);
+    Doubles left = unknown(i)[0];
+    Doubles right = unknown(i)[1];
+#if defined(__AVX2__)
+    asm("" : "+v"(left), "+v"(right));  // GCC would load them again for each use.
+#endif
+#pragma GCC unroll 8
+    for (Index n = 0; n < together; ++n) {
+      sums[n][0] -= column[n] * left;
+      sums[n][1] -= column[n] * right;
+    }
+  }
+#pragma GCC unroll 8
+  for (Index n = 0; n < together; ++n) {
+    const double* column = &factor(k, k + n);
+    const double inverse = 1 / column[n];
+    unknown(k + n)[0] = sums[n][0] *= inverse;
+    unknown(k + n)[1] = sums[n][1] *= inverse;
+#pragma GCC unroll 8
+    for (Index m = n + 1; m < together; ++m) {
+      sums[m][0] -= column[m] * sums[n][0];
+      sums[m][1] -= column[m] * sums[n][1];
+    }
+  }
+}
+
 /// These two solve with L and with L', for the unknowns from `first` on.
 void solve_forward(const Matrix& factor, Index first, Panel& panel) {
-  for (Index k = first; k < factor.rows(); ++k) substitute(factor, k, first, k, panel);
+  Index k = first;
+  for (; k + together <= factor.rows(); k += together) {
+    for (Index side = 0; side < panel_width; side += 2 * vector_width)
+      substitute_together(factor, k, first, panel.data() + side);
+  }
+  for (; k < factor.rows(); ++k) substitute(factor, k, first, k, panel);
 }
 
 void solve_backward(const Matrix& factor, Index first, Panel& panel) {
@@ -88,6 +138,25 @@ Matrix Cholesky::whiten(Matrix b) const {
   return solve_columns(solve_forward, factor_, std::move(b));
 }
 
+Vector Cholesky::whitened_squares(const Matrix& rows) const {
+  Vector squares(rows.rows());
+  Panel panel(panel_width, rows.cols());
+  for (Index first = 0; first < rows.rows(); first += panel_width) {
+    throw_if_stopped();
+    const Index count = std::min(panel_width, rows.rows() - first);
+    if (count == panel_width) {
+      panel = rows.middleRows<panel_width>(first);
+    } else {
+      panel.setZero().topRows(count) = rows.bottomRows(count);
+    }
+    solve_forward(factor_, 0, panel);
+    Eigen::Array<double, panel_width, 1> sum = panel.col(0).square();
+    for (Index k = 1; k < panel.cols(); ++k) sum += panel.col(k).square();
+    squares.segment(first, count) = sum.head(count);
+  }
+  return squares;
+}
+
 Matrix Cholesky::unwhiten(Matrix b) const {
   return solve_columns(solve_backward, factor_, std::move(b));
 }
@@ -126,20 +195,19 @@ Matrix Observation::sensitivity() const {
   return result;
 }
 
-Vector Observation::remainder(const Vector& prior, const Matrix& whitened) const {
-  const Vector explained = whitened.colwise().squaredNorm();
+Vector Observation::remainder(const Vector& prior, const Vector& explained) const {
   return (prior - explained).cwiseMax(0) + factor_.jitter() * prior;
 }
 
 Vector Observation::remaining_variance(const Vector& prior, const Matrix& cross) const {
-  return remainder(prior, factor_.whiten(cross.transpose()));
+  return remainder(prior, factor_.whitened_squares(cross));
 }
 
 Matrix Observation::remaining_covariance(const Matrix& prior, const Matrix& cross) const {
   const Matrix whitened = factor_.whiten(cross.transpose());
   Matrix result = prior;
   result.selfadjointView<Eigen::Lower>().rankUpdate(whitened.transpose(), -1);
-  result.diagonal() = remainder(prior.diagonal(), whitened);
+  result.diagonal() = remainder(prior.diagonal(), whitened.colwise().squaredNorm());
   mirror_lower(result);
   return result;
 }

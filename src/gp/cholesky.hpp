@@ -19,6 +19,8 @@ class Cholesky {
   [[nodiscard]] Vector solve(const Vector& y) const;
   /// L^-1 b
   [[nodiscard]] Matrix whiten(Matrix b) const;
+  /// |L^-1 b|^2 for each row b.
+  [[nodiscard]] Vector whitened_squares(const Matrix& rows) const;
   /// L'^-1 b, so that unwhiten(whiten(b)) = K^-1 b.
   [[nodiscard]] Matrix unwhiten(Matrix b) const;
   [[nodiscard]] Matrix inverse() const;
@@ -46,7 +48,7 @@ class Observation {
   [[nodiscard]] Matrix remaining_covariance(const Matrix& prior, const Matrix& cross) const;
 
  private:
-  [[nodiscard]] Vector remainder(const Vector& prior, const Matrix& whitened) const;
+  [[nodiscard]] Vector remainder(const Vector& prior, const Vector& explained) const;
 
   Cholesky factor_;
   Vector weights_;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bifid/core/error.hpp"
+#include "gp/kernel_formula.hpp"
 
 namespace bifid {
 namespace {
@@ -128,6 +129,13 @@ Matrix CoKriging::covariance(const Matrix& points) const {
       prior_.rho * prior_.rho * noiseless(prior_.low).lower(points) +
           prior_.correction.lower(points),
       cross(points));
+}
+
+Formula CoKriging::formula(const Formula& x) const {
+  const Vector& weights = observation_.weights();
+  const Vector of_low = prior_.rho * weights.cwiseProduct(loadings(prior_.rho, rows_));
+  return weighted_kernels(prior_.low, x, rows_.all.x, of_low) +
+         weighted_kernels(prior_.correction, x, rows_.high_x, weights.tail(rows_.high_count()));
 }
 
 Record CoKriging::save() const {

@@ -40,6 +40,7 @@ class CoKriging final : public Posterior {
   [[nodiscard]] const JointPrior& prior() const { return prior_; }
   [[nodiscard]] const Observation& observation() const { return observation_; }
 
+  [[nodiscard]] Formula formula(const Formula& x) const override;
   [[nodiscard]] Record save() const override;
   static CoKriging load(const Record& record);
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bifid/core/error.hpp"
+#include "gp/kernel_formula.hpp"
 
 namespace bifid {
 namespace {
@@ -84,6 +85,15 @@ Matrix CoKrigingChain::covariance(const Matrix& points) const {
 
 LowAtHigh CoKrigingChain::at(const Matrix& points) const {
   return {mean(points), remaining(points, 0)};
+}
+
+Formula CoKrigingChain::formula(const Formula& x) const {
+  std::vector<Formula> parts;
+  for (const Term& term : terms_) {
+    const Vector weights = observation_.weights().tail(term.x.rows()).cwiseProduct(term.loadings);
+    parts.push_back(weighted_kernels(term.part, x, term.x, term.top() * weights));
+  }
+  return Formula::joined(parts).sum();
 }
 
 Record CoKrigingChain::save() const {

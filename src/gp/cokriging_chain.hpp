@@ -30,6 +30,7 @@ class CoKrigingChain final : public Posterior {
 
   [[nodiscard]] const Observation& observation() const { return observation_; }
 
+  [[nodiscard]] Formula formula(const Formula& x) const override;
   [[nodiscard]] Record save() const override;
   static CoKrigingChain load(const Record& record);
 

@@ -62,9 +62,11 @@ Vector Covariance::diagonal(const Matrix& x) const {
   return sum;
 }
 
-Vector Covariance::times(const Matrix& a, const Matrix& b, const Vector& weights) const {
+Vector Covariance::times(const Matrix& a, const Matrix& b, const Vector& weights,
+                         Matrix* cross) const {
+  if (cross != nullptr) cross->setConstant(a.rows(), b.rows(), offset);
   Vector sum = Vector::Constant(a.rows(), offset * weights.sum());
-  for (const Kernel& kernel : kernels) sum += kernel.times(a, b, weights);
+  for (const Kernel& kernel : kernels) sum += kernel.times(a, b, weights, cross);
   return sum;
 }
 

@@ -23,8 +23,9 @@ struct Covariance {
   [[nodiscard]] Matrix lower(const Matrix& x) const;
   [[nodiscard]] Matrix within(const Matrix& x) const;
   [[nodiscard]] Vector diagonal(const Matrix& x) const;
-  /// between(a, b) weights, without the matrix.
-  [[nodiscard]] Vector times(const Matrix& a, const Matrix& b, const Vector& weights) const;
+  /// between(a, b) weights, and that matrix only where `cross` is given.
+  [[nodiscard]] Vector times(const Matrix& a, const Matrix& b, const Vector& weights,
+                             Matrix* cross = nullptr) const;
   /// The gradient of sum_ij weights_ij within(x)_ij in parameters(), for symmetric weights.
   [[nodiscard]] Vector gradient(const Matrix& x, const Matrix& weights) const;
 

@@ -6,6 +6,7 @@
 
 #include "core/groups.hpp"
 #include "core/stop.hpp"
+#include "gp/kernel_formula.hpp"
 
 namespace bifid {
 namespace {
@@ -24,10 +25,30 @@ Vector GaussianProcess::mean(const Matrix& points) const {
   return prior_.times(points, rows_.x, observation_.weights());
 }
 
-Vector GaussianProcess::variance(const Matrix& points) const {
-  return in_batches(points, [&](const Matrix& batch) {
-    return observation_.remaining_variance(prior_.diagonal(batch), prior_.between(batch, rows_.x));
-  });
+Vector GaussianProcess::variance(const Matrix& points) const { return predict(points).variance; }
+
+Normals GaussianProcess::predict(const Matrix& points) const {
+  constexpr Index batch = 160;  // Their kernels then stay in the cache, and share no cache set.
+  Normals all{Vector(points.rows()), Vector(points.rows())};
+  Matrix cross;
+  for (Index first = 0; first < points.rows(); first += batch) {
+    const Matrix some = points.middleRows(first, std::min(batch, points.rows() - first));
+    all.mean.segment(first, some.rows()) =
+        prior_.times(some, rows_.x, observation_.weights(), &cross);
+    all.variance.segment(first, some.rows()) =
+        observation_.remaining_variance(prior_.diagonal(some), cross);
+  }
+  return all;
+}
+
+Vector GaussianProcess::mean_change(const Matrix& from, const Matrix& to, Index same) const {
+  Vector change = Vector::Zero(from.rows());
+  for (const Kernel& kernel : prior_.kernels) {
+    if (kernel.first + kernel.inputs <= same) continue;
+    change += kernel.times(to, rows_.x, observation_.weights()) -
+              kernel.times(from, rows_.x, observation_.weights());
+  }
+  return change;
 }
 
 Matrix GaussianProcess::covariance(const Matrix& points) const {
@@ -70,6 +91,10 @@ Normals GaussianProcess::leave_group_out(const Matrix& points, const Rows& group
   }
   left_out.variance = left_out.variance.cwiseMax(prior_.noise) + factor.jitter() * prior;
   return left_out;
+}
+
+Formula GaussianProcess::formula(const Formula& x) const {
+  return weighted_kernels(prior_, x, rows_.x, observation_.weights());
 }
 
 Record GaussianProcess::save() const {

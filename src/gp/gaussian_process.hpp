@@ -21,6 +21,10 @@ class GaussianProcess final : public Posterior {
   [[nodiscard]] Vector variance(const Matrix& points) const override;
   [[nodiscard]] Matrix covariance(const Matrix& points) const override;
 
+  /// mean() and variance() together, from one evaluation of the kernels.
+  [[nodiscard]] Normals predict(const Matrix& points) const;
+  /// mean(to) - mean(from), where the two agree in their first `same` columns.
+  [[nodiscard]] Vector mean_change(const Matrix& from, const Matrix& to, Index same) const;
   /// Each row as the other rows predict it.
   [[nodiscard]] Normals leave_one_out() const;
   /// Point i as the rows outside the group of row i predict it; see core/groups.hpp.
@@ -30,6 +34,7 @@ class GaussianProcess final : public Posterior {
   [[nodiscard]] const Dataset& rows() const { return rows_; }
   [[nodiscard]] const Observation& observation() const { return observation_; }
 
+  [[nodiscard]] Formula formula(const Formula& x) const override;
   [[nodiscard]] Record save() const override;
   static GaussianProcess load(const Record& record);
 

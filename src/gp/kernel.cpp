@@ -87,11 +87,6 @@ Lanes alpha_slope(double alpha, const Lanes& r2) {
   return 0.5 * r2 / base - alpha * base.log();
 }
 
-Index scale_place(const Kernel& kernel, Index input) {
-  if (!kernel.scale_of.empty()) return kernel.scale_of[input];
-  return kernel.scales.size() == 1 ? 0 : input;
-}
-
 /// The distances between one group of the points a and each of the points b, in scaled units.
 template <Index width = lane_count>
 class Distances {
@@ -99,10 +94,10 @@ class Distances {
   using Group = Eigen::Array<double, width, 1>;
 
   Distances(const Kernel& kernel, const Matrix& a, const Matrix& b)
-      : a_(a), first_(kernel.first), group_(width, kernel.inputs) {
-    factors_.resize(kernel.inputs);
-    for (Index d = 0; d < kernel.inputs; ++d)
-      factors_[d] = 1 / kernel.scales[scale_place(kernel, d)];
+      : a_(a),
+        first_(kernel.first),
+        factors_(kernel.inverse_scales()),
+        group_(width, kernel.inputs) {
     b_ = factors_.asDiagonal() * b.middleCols(first_, kernel.inputs).transpose();
   }
 
@@ -204,6 +199,13 @@ void Kernel::set_parameters(const Vector& logs) {
   if (shape == Shape::rational_quadratic) alpha = std::exp(logs[logs.size() - 1]);
 }
 
+Vector Kernel::inverse_scales() const {
+  Vector factors(inputs);
+  for (Index d = 0; d < inputs; ++d)
+    factors[d] = 1 / scales[scale_of.empty() ? std::min(d, scales.size() - 1) : scale_of[d]];
+  return factors;
+}
+
 void Kernel::add_between(const Matrix& a, const Matrix& b, Matrix& sum) const {
   add_values(*this, a, b, false, sum);
 }
@@ -215,9 +217,12 @@ Vector Kernel::diagonal(const Matrix& x) const {
   return variance * x.middleCols(first, inputs).rowwise().squaredNorm();
 }
 
-[[gnu::flatten]] Vector Kernel::times(const Matrix& a, const Matrix& b,
-                                      const Vector& weights) const {
-  if (shape == Shape::linear) return linear_times(*this, a, b, weights);
+[[gnu::flatten]] Vector Kernel::times(const Matrix& a, const Matrix& b, const Vector& weights,
+                                      Matrix* between) const {
+  if (shape == Shape::linear) {
+    if (between != nullptr) add_linear(*this, a, b, *between);
+    return linear_times(*this, a, b, weights);
+  }
   Vector result(a.rows());
   // One point's exponential is a long chain, and a wide group gives the processor many at once.
   constexpr Index width = 2 * lane_count;
@@ -225,7 +230,16 @@ Vector Kernel::diagonal(const Matrix& x) const {
   for (Index row = 0; row < a.rows(); row += width) {
     const Index count = distances.load(row);
     Distances<width>::Group sum = Distances<width>::Group::Zero();
-    for (Index j = 0; j < b.rows(); ++j) sum += weights[j] * profile(*this, distances.squared(j));
+    for (Index j = 0; j < b.rows(); ++j) {
+      const Distances<width>::Group values = profile(*this, distances.squared(j));
+      sum += weights[j] * values;
+      if (between == nullptr) continue;
+      if (count == width) {
+        between->col(j).segment<width>(row) += variance * values.matrix();
+      } else {
+        for (Index i = 0; i < count; ++i) (*between)(row + i, j) += variance * values[i];
+      }
+    }
     result.segment(row, count) = variance * sum.head(count);
   }
   return result;

@@ -39,14 +39,18 @@ struct Kernel {
   [[nodiscard]] Vector parameters() const;
   void set_parameters(const Vector& logs);
   [[nodiscard]] Index parameter_count() const;
+  /// One for each input.
+  [[nodiscard]] Vector inverse_scales() const;
 
   /// Adds k(a_i, b_j) to sum(i, j).
   void add_between(const Matrix& a, const Matrix& b, Matrix& sum) const;
   /// Adds k(x_i, x_j) to the lower triangle of sum, and to some entries above it.
   void add_lower(const Matrix& x, Matrix& sum) const;
   [[nodiscard]] Vector diagonal(const Matrix& x) const;
-  /// sum_j k(a_i, b_j) weights_j. A point's bits do not depend on the other points of a.
-  [[nodiscard]] Vector times(const Matrix& a, const Matrix& b, const Vector& weights) const;
+  /// sum_j k(a_i, b_j) weights_j. A point's bits do not depend on the other points of a. Where
+  /// `between` is given, this also does add_between() on it, for little more.
+  [[nodiscard]] Vector times(const Matrix& a, const Matrix& b, const Vector& weights,
+                             Matrix* between = nullptr) const;
   /// The gradient of sum_ij weights_ij k(x_i, x_j) in parameters(), for symmetric weights.
   [[nodiscard]] Vector gradient(const Matrix& x, const Matrix& weights) const;
 

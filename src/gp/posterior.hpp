@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/formula.hpp"
 #include "core/matrix.hpp"
 #include "core/record.hpp"
 
@@ -22,6 +23,8 @@ class Posterior {
   [[nodiscard]] virtual Vector mean(const Matrix& points) const = 0;
   [[nodiscard]] virtual Vector variance(const Matrix& points) const = 0;
   [[nodiscard]] virtual Matrix covariance(const Matrix& points) const = 0;
+  /// The mean, for export.
+  [[nodiscard]] virtual Formula formula(const Formula& x) const = 0;
   [[nodiscard]] virtual Record save() const = 0;
 };
 

@@ -27,6 +27,10 @@ class EncodedSurrogate final : public ScalarSurrogate {
   [[nodiscard]] std::optional<Matrix> covariance(const Matrix& points) const override {
     return inner_->covariance(encoding_.apply_as_high(points));
   }
+  [[nodiscard]] Formula formula(const Formula& x) const override {
+    return inner_->formula(encoding_.formula(x));
+  }
+
   [[nodiscard]] Record save() const override {
     return encoding_.save().set("kind", "encoded").set("inner", inner_->save());
   }
@@ -88,6 +92,18 @@ Matrix Encoding::apply_as_high(Matrix points) const {
     if (!std::isnan(ignored_[j])) points.col(j).setConstant(ignored_[j]);
   }
   return apply(points);
+}
+
+Formula Encoding::formula(const Formula& x) const {
+  std::vector<Formula> columns;
+  for (Index j = 0; j < label_counts_.size(); ++j) {
+    const auto labels = static_cast<Index>(label_counts_[j]);
+    const Formula value =
+        std::isnan(ignored_[j]) ? x.column(j) : x.filled_with(ignored_.segment(j, 1));
+    columns.push_back(
+        labels == 0 ? value : value.equals(Vector::LinSpaced(labels, 0, label_counts_[j] - 1)));
+  }
+  return Formula::joined(columns);
 }
 
 std::unique_ptr<ScalarSurrogate> Encoding::wrap(std::unique_ptr<ScalarSurrogate> inner) const {

@@ -25,6 +25,8 @@ class Encoding {
   [[nodiscard]] std::unique_ptr<ScalarSurrogate> wrap(std::unique_ptr<ScalarSurrogate> inner) const;
   /// As apply(), with those inputs set to the value that the high-fidelity rows hold.
   [[nodiscard]] Matrix apply_as_high(Matrix points) const;
+  /// The same, for export.
+  [[nodiscard]] Formula formula(const Formula& x) const;
 
   [[nodiscard]] Record save() const;
   static Encoding load(const Record& record);

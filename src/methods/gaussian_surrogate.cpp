@@ -48,6 +48,10 @@ std::optional<Matrix> GaussianSurrogate::covariance(const Matrix& points) const 
   return std::pow(widening_ * output_.spread, 2) * posterior_->covariance(inputs_.apply(points));
 }
 
+Formula GaussianSurrogate::formula(const Formula& x) const {
+  return output_.restoring(posterior_->formula(inputs_.formula(x)));
+}
+
 Record GaussianSurrogate::save() const {
   return Record()
       .set("kind", "gaussian")

@@ -24,6 +24,7 @@ class GaussianSurrogate final : public ScalarSurrogate {
   [[nodiscard]] Vector predict(const Matrix& points) const override;
   [[nodiscard]] std::optional<Band> band(const Matrix& points) const override;
   [[nodiscard]] std::optional<Matrix> covariance(const Matrix& points) const override;
+  [[nodiscard]] Formula formula(const Formula& x) const override;
   [[nodiscard]] Record save() const override;
 
  private:

@@ -20,6 +20,10 @@ class LinearSurrogate final : public ScalarSurrogate {
     return y;
   }
 
+  [[nodiscard]] Formula formula(const Formula& x) const override {
+    return inputs_.formula(x).times(slopes_) + intercept_;
+  }
+
   [[nodiscard]] Record save() const override {
     return Record()
         .set("kind", "linear")

@@ -40,6 +40,13 @@ class MemberAverage final : public ScalarSurrogate {
     return deviations.lazyProduct(deviations.transpose());
   }
 
+  [[nodiscard]] Formula formula(const Formula& x) const override {
+    std::vector<Formula> all;
+    all.reserve(members_.size());
+    for (const auto& member : members_) all.push_back(member->formula(x));
+    return Formula::joined(all).sum() / static_cast<double>(all.size());
+  }
+
   [[nodiscard]] Record save() const override {
     Record members;
     for (std::size_t k = 0; k < members_.size(); ++k) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "bifid/core/error.hpp"
 #include "methods/method.hpp"
@@ -16,7 +17,7 @@ constexpr Index most_parameters = 10'000'000;
 constexpr long long most_steps = 1'000'000'000'000;
 /// Levenberg-Marquardt holds two square matrices of this order, and up to this much of a Jacobian.
 constexpr Index most_lm_order = 4000;
-constexpr Index most_lm_jacobian = 50'000'000;
+constexpr double most_lm_jacobian = 1e9;
 
 /// FROM-TO, with FROM below TO.
 Rule layer_pair() {
@@ -58,7 +59,23 @@ void add_skips(std::vector<LayerPlan>& hidden, const Settings& settings) {
   }
 }
 
-bool uses_lm(const Settings& settings) { return settings.text("train.optimizer") == "lm"; }
+/// One value for all stages, or one for the low stage and one for the others.
+Rule by_stage(const Rule& rule) {
+  const Rule list = rules::list_of(rule);
+  return {rule.description + "; or two such, with a comma between them",
+          [list](std::string_view text) {
+            return split(text).size() <= 2 ? list.normalise(text) : std::nullopt;
+          }};
+}
+
+std::string value_in(Stage stage, const Settings& settings, std::string_view key) {
+  const Names values = settings.list(key);
+  return stage == Stage::low ? values.front() : values.back();
+}
+
+bool uses_lm(const Settings& settings, Stage stage) {
+  return value_in(stage, settings, "train.optimizer") == "lm";
+}
 
 Schedule schedule_named(const std::string& name) {
   if (name == "constant") return Schedule::constant;
@@ -78,19 +95,22 @@ Schema network_schema() {
        "joins each hidden layer to the next"},
       {"network.skip_position", "after", one_of({"after", "before"}),
        "ResNet: whether a skip is added after or before the activation"},
-      {"train.optimizer", "adam", one_of({"adam", "sgd", "lm"}),
-       "Adam, plain gradient descent, or Levenberg-Marquardt"},
+      {"network.start", "plain", one_of({"plain", "gentle"}),
+       "the first weights are PyTorch's, or gentler ones that suit lm on smooth outputs"},
+      {"train.optimizer", "adam", by_stage(one_of({"adam", "sgd", "lm"})),
+       "Adam, plain gradient descent, or Levenberg-Marquardt; of two, the first is for the "
+       "low-fidelity rows"},
       {"train.low_steps", "100000", integer(0, most_steps), "steps on the low-fidelity rows"},
       {"train.high_steps", "100000", integer(0, most_steps),
        "steps in each later or standard stage"},
-      {"train.lm_iterations", "200", integer(0, most_steps),
+      {"train.lm_iterations", "200", by_stage(integer(0, most_steps)),
        "lm: the most iterations of a stage, in place of the steps"},
       {"train.batch_size", "1", or_word(integer(1, most_steps), "full"), "rows in each step"},
       {"train.low_rate", "0.002", positive(), "learning rate on the low-fidelity rows"},
       {"train.high_rate", "0.0005", positive(), "learning rate in each later or standard stage"},
       {"train.schedule", "linear", one_of({"constant", "linear", "cosine"}),
        "how the rate falls to zero in each stage; the paper's is constant"},
-      {"train.weight_decay", "0", non_negative(),
+      {"train.weight_decay", "0", by_stage(non_negative()),
        "adds half this times the squared parameters to the loss"},
       {"train.control_variate", "0", number(0, 1),
        "weight of the low-fidelity control variate in high-fidelity gradients; 0 is off"},
@@ -125,14 +145,16 @@ Architecture architecture_of(const Settings& settings, const std::string& name, 
 }
 
 TrainingOptions training_options(const Settings& settings, Stage stage) {
-  TrainingOptions options{.weight_decay = settings.number("train.weight_decay"),
-                          .checkpoints = loss_points};
-  if (uses_lm(settings)) {
+  TrainingOptions options{
+      .weight_decay = parse_number(value_in(stage, settings, "train.weight_decay")).value_or(0),
+      .checkpoints = loss_points};
+  if (uses_lm(settings, stage)) {
     options.optimizer = Optimizer::levenberg_marquardt;
-    options.steps = settings.integer("train.lm_iterations");
+    options.steps = std::stoll(value_in(stage, settings, "train.lm_iterations"));
     return options;
   }
-  options.optimizer = settings.text("train.optimizer") == "sgd" ? Optimizer::sgd : Optimizer::adam;
+  options.optimizer =
+      value_in(stage, settings, "train.optimizer") == "sgd" ? Optimizer::sgd : Optimizer::adam;
   options.steps = settings.integer(stage == Stage::low ? "train.low_steps" : "train.high_steps");
   options.batch_size = settings.text("train.batch_size") == "full"
                            ? full_batch
@@ -148,12 +170,13 @@ double stage_cost(const Settings& settings, Stage stage, Index parameters, Index
         "the network has {} parameters, and the limit is {}; make network.hidden smaller",
         parameters, most_parameters));
   }
-  if (uses_lm(settings) && settings.number("train.control_variate") > 0) {
+  if (uses_lm(settings, Stage::high) && settings.number("train.control_variate") > 0) {
     throw InputError("train.control_variate needs train.optimizer adam or sgd; set it to 0 for lm");
   }
+  // The Jacobian's factors hold about 4 sqrt(parameters) numbers for each row.
   const bool is_large = std::min(parameters, rows) > most_lm_order ||
-                        (rows < parameters && rows * parameters > most_lm_jacobian);
-  if (uses_lm(settings) && is_large) {
+                        4 * std::sqrt(parameters) * static_cast<double>(rows) > most_lm_jacobian;
+  if (uses_lm(settings, stage) && is_large) {
     throw InputError(fmt::format(
         "train.optimizer lm needs too much memory for {} parameters and {} rows; use adam, or a "
         "smaller network.hidden",

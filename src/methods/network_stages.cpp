@@ -59,7 +59,11 @@ std::string low_stage_recipe(const Settings& settings, const std::string& archit
                 "train.low_",     "train.lm_iterations", "train.batch_size",
                 "train.schedule", "train.weight_decay"};
   if (architecture == "resnet") keys.emplace_back("network.skip");
-  return fmt::format("low_stage {} {}", architecture, settings.values(keys));
+  if (settings.text("network.start") != "plain") keys.emplace_back("network.start");
+  SettingValues values = settings.values(keys);
+  for (const char* key : {"train.optimizer", "train.lm_iterations", "train.weight_decay"})
+    values[key] = settings.list(key).front();
+  return fmt::format("low_stage {} {}", architecture, values);
 }
 
 Record train_low_stage(const Problem& problem) {
@@ -118,8 +122,15 @@ Names ignored_inputs(const Problem& problem, const InputScaling& network) {
 
 NetworkSurrogate untrained_network(const Problem& problem, const Dataset& rows) {
   const Architecture shape = architecture_of(problem.settings, problem.architecture, rows.x.cols());
-  return {InputScaling::fit(rows.x), random_network(shape, problem.random.fork("weights")),
-          OutputScaling::fit(rows.y)};
+  Network network = random_network(shape, problem.random.fork("weights"));
+  start_gently(problem.settings, {.weights = 0.5, .biases = 2}, network.layers.front());
+  return {InputScaling::fit(rows.x), std::move(network), OutputScaling::fit(rows.y)};
+}
+
+void start_gently(const Settings& settings, const GentleStart& start, Layer& layer) {
+  if (settings.text("network.start") != "gentle") return;
+  layer.weights *= start.weights;
+  layer.biases *= start.biases * std::sqrt(static_cast<double>(layer.weights.cols()));
 }
 
 SharedStep low_stage_step() {

@@ -17,6 +17,10 @@ Vector NetworkSurrogate::predict(const Matrix& points) const {
   return result;
 }
 
+Formula NetworkSurrogate::formula(const Formula& x) const {
+  return output.restoring(network.formulas(inputs.formula(x)).back());
+}
+
 Record NetworkSurrogate::save() const {
   Record record;
   record.set("kind", std::string("network")).set("layers", network.save());

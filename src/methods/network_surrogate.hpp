@@ -14,6 +14,7 @@ class NetworkSurrogate : public ScalarSurrogate {
       : inputs(std::move(input_scaling)), network(std::move(layers)), output(output_scaling) {}
 
   [[nodiscard]] Vector predict(const Matrix& points) const override;
+  [[nodiscard]] Formula formula(const Formula& x) const override;
   [[nodiscard]] Record save() const override;
   static NetworkSurrogate load(const Record& record);
 

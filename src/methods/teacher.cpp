@@ -8,6 +8,7 @@
 #include "bifid/core/error.hpp"
 #include "core/scaling.hpp"
 #include "gp/polynomial.hpp"
+#include "methods/auto/auto.hpp"
 #include "methods/kriging.hpp"
 
 namespace bifid {
@@ -84,13 +85,33 @@ Fit fit_teacher(std::span<const Dataset> low, const Dataset& high, const Setting
                        teacher_options(settings, inputs, default_correction_options(inputs)));
 }
 
-Record label_rows(std::span<const Dataset> low, const Dataset& own, const Settings& settings) {
+/// `level` is a place in Problem::low, after which comes Problem::high.
+Fit fit_auto_teacher(const Problem& problem, std::size_t level) {
+  if (level == problem.low.size()) return auto_method().fit(problem);
+  std::vector<Rows> lacks = problem.lacks;
+  if (!lacks.empty()) lacks.resize(level + 1);
+  return auto_method().fit({problem.low.first(level),
+                            problem.low[level],
+                            problem.settings,
+                            problem.architecture,
+                            problem.random,
+                            problem.shared,
+                            {},
+                            problem.column_inputs,
+                            lacks});
+}
+
+Record label_rows(const Problem& problem, std::size_t level) {
+  const Settings& settings = problem.settings;
+  const std::span<const Dataset> low = problem.low.first(level);
+  const Dataset& own = level < problem.low.size() ? problem.low[level] : problem.high;
   const Matrix points = all_rows(low, own).x;
   if (settings.text("teacher.model") == "polynomial") {
     return polynomial_labels(own, points, settings.integer("teacher.degree"));
   }
   // Only a middle level can be past the limit, as teacher_cost() checks the last.
-  const Fit fit = own.size() > most_gp_rows
+  const Fit fit = settings.text("teacher.model") == "auto" ? fit_auto_teacher(problem, level)
+                  : own.size() > most_gp_rows
                       ? fit_teacher(low, at_most(most_gp_rows, own, Random(0)), settings)
                       : fit_teacher(low, own, settings);
   const Band band = fit.surrogate->band(points).value_or(Band{});
@@ -100,11 +121,10 @@ Record label_rows(std::span<const Dataset> low, const Dataset& own, const Settin
 }
 
 Record teach(const Problem& problem) try {
-  Record taught = label_rows(problem.low, problem.high, problem.settings);
+  Record taught = label_rows(problem, problem.low.size());
   for (std::size_t level = 1; level < problem.low.size(); ++level) {
     if (problem.low[level].size() == 0) continue;
-    taught.set(std::to_string(level),
-               label_rows(problem.low.first(level), problem.low[level], problem.settings));
+    taught.set(std::to_string(level), label_rows(problem, level));
   }
   return taught;
 } catch (const ComputeError& error) {
@@ -113,6 +133,7 @@ Record teach(const Problem& problem) try {
 
 double one_teacher_cost(const Settings& settings, const ProblemSize& size) {
   const std::string& model = settings.text("teacher.model");
+  if (model == "auto") return auto_method().cost(settings, "", size);
   const std::string user = fmt::format("the teacher ({})", model);
   const auto points = static_cast<double>(size.low_rows + size.high_rows);
   const auto rows = model == "cokriging" ? points : static_cast<double>(size.high_rows);
@@ -145,8 +166,8 @@ Schema teacher_schema() {
   const Rule kernels =
       rules::list_of(rules::one_of({"rbf", "matern", "rational_quadratic", "white"}));
   Schema schema{{
-      {"teacher.model", "gp", rules::one_of({"gp", "cokriging", "polynomial"}),
-       "what labels the rows that BFWL relearns from"},
+      {"teacher.model", "gp", rules::one_of({"gp", "cokriging", "polynomial", "auto"}),
+       "what labels the rows that BFWL relearns from; auto ignores the other teacher. keys"},
       {"teacher.kernel", "auto", rules::or_word(kernels, "auto"),
        "the kernels to add up; auto takes those of the baseline of the same name"},
       {"teacher.nu", "2.5", rules::number(0.1, greatest_nu), "the smoothness of a Matern kernel"},

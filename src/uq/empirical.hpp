@@ -13,6 +13,7 @@ class Empirical {
   Empirical(const Vector& values, const Vector& weights);
 
   [[nodiscard]] double quantile(double probability) const;
+  [[nodiscard]] Vector quantiles(const Vector& ascending) const;
   /// P(Y <= value).
   [[nodiscard]] double cdf(double value) const;
 

@@ -1,5 +1,7 @@
 #include "uq/realisations.hpp"
 
+#include <boost/random/normal_distribution.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -9,7 +11,8 @@
 namespace bifid {
 namespace {
 
-constexpr Index realisation_count = 400;
+/// Each realisation has its mirror image, which keeps intervals from leaning to one side by chance.
+constexpr Index pair_count = 200;
 constexpr Index block_points = 256;
 constexpr Index most_anchors = 96;
 
@@ -43,16 +46,22 @@ LowRankFactor factorise(const Matrix& covariance, Index leading, Index most_colu
   return factor;
 }
 
+/// Lends a stream to Boost's ziggurat, which is several times as fast as Random::normal().
+struct BitSource {
+  using result_type = std::uint64_t;
+  static constexpr result_type min() { return 0; }
+  static constexpr result_type max() { return ~result_type{0}; }
+  result_type operator()() { return random.bits(); }
+
+  Random random;
+};
+
 /// Row k depends on the stream and k alone.
 Matrix normal_rows(Index rows, const Random& random) {
-  Matrix draws(rows, realisation_count);
+  Matrix draws(rows, pair_count);
   for (Index k = 0; k < rows; ++k) {
-    Random stream = random.fork(k);
-    // Mirrored pairs keep the intervals from leaning to one side by chance.
-    for (Index r = 0; r < realisation_count; r += 2) {
-      draws(k, r) = stream.normal();
-      draws(k, r + 1) = -draws(k, r);
-    }
+    BitSource stream{random.fork(k)};
+    for (double& draw : draws.row(k)) draw = boost::random::normal_distribution<double>()(stream);
   }
   return draws;
 }
@@ -84,7 +93,7 @@ Matrix draw_errors(const ScalarSurrogate& surrogate, const Matrix& points, Index
   const Matrix anchors = scouted(factorise(*covariance, 0, most_anchors).pivots, every);
   const Matrix anchor_draws = normal_rows(anchors.rows(), random.fork("anchors"));
   const Index step = std::max<Index>(block_points / group, 1) * group;
-  Matrix errors(points.rows(), realisation_count);
+  Matrix errors(points.rows(), 2 * pair_count);
   for (Index first = 0; first < points.rows(); first += step) {
     throw_if_stopped();
     const Index count = std::min(step, points.rows() - first);
@@ -93,10 +102,11 @@ Matrix draw_errors(const ScalarSurrogate& surrogate, const Matrix& points, Index
     const Matrix factor =
         factorise(surrogate.covariance(joint).value_or(Matrix()), anchors.rows(), joint.rows())
             .columns;
-    Matrix draws(factor.cols(), realisation_count);
+    Matrix draws(factor.cols(), pair_count);
     draws << anchor_draws, normal_rows(factor.cols() - anchors.rows(), random.fork(first));
-    errors.middleRows(first, count).noalias() = factor.bottomRows(count) * draws;
+    errors.block(first, 0, count, pair_count).noalias() = factor.bottomRows(count) * draws;
   }
+  errors.rightCols(pair_count) = -errors.leftCols(pair_count);
   stretch_to_band(*band, errors);
   return errors;
 }

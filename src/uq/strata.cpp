@@ -39,8 +39,7 @@ double Strata::tail_mean(const Vector& marks, double probability) const {
 }
 
 Vector smoothly_moved(const Empirical& from, const Empirical& to) {
-  const Vector moves =
-      from.levels().unaryExpr([&](double level) { return to.quantile(level); }) - from.values();
+  const Vector moves = to.quantiles(from.levels()) - from.values();
   const Index count = moves.size();
   Vector moved = from.values();
   for (Index i = 0; i < count; ++i) {

@@ -88,6 +88,44 @@ void propagate_outputs(const FittedModel& model, const Settings& settings, const
   }
 }
 
+/// Whether more samples could narrow no interval of these statistics by more than a twentieth, or
+/// by more than `unseen`.
+bool is_settled(const Estimates& found, double unseen = 0) {
+  const auto width = [](const Matrix& ends) { return (ends.col(1) - ends.col(0)).array().eval(); };
+  return (width(found.sampling) <= (width(found.surrogate) / 3).max(unseen)).all();
+}
+
+bool is_settled(const Propagation& output) {
+  constexpr double unseen_share = 0.01;  // of the variance
+  return is_settled(output.mean) && is_settled(output.deviation) && is_settled(output.quantiles) &&
+         is_settled(output.sobol_first, unseen_share) &&
+         is_settled(output.sobol_total, unseen_share) && is_settled(output.shapley, unseen_share);
+}
+
+/// Tries an eighth of the default samples, where the model's error is large enough to hide theirs.
+/// Returns whether they were enough, and `results` then holds their figures.
+bool propagate_few_samples(const FittedModel& model, Settings settings, const JointLaw& law,
+                           const Session& session, UqResults& results) {
+  constexpr double least_relative_error = 0.1;
+  const auto is_rough = [](const FittedOutput& output) {
+    return output.validation.relative_error > least_relative_error;
+  };
+  // Thresholds and events may lie far out in a tail, and fields share the samples.
+  if (law.empty() || settings.is_given("propagate.count") || !model.fields.empty() ||
+      settings.text("propagate.thresholds") != "auto" ||
+      !settings.text("propagate.events").empty() || !std::ranges::all_of(model.outputs, is_rough)) {
+    return false;
+  }
+  UqResults trial = results;
+  trial.samples = default_samples / 8;
+  settings.set("propagate.count", std::to_string(trial.samples));
+  propagate_outputs(model, settings, law, {}, session, trial);
+  if (!std::ranges::all_of(trial.outputs, [](const Propagation& it) { return is_settled(it); }))
+    return false;
+  results = std::move(trial);
+  return true;
+}
+
 void compare_with_training_range(const FittedModel& model, const Matrix& points,
                                  UqResults& results) {
   RangeCheck range = training_range(model);
@@ -112,7 +150,8 @@ Schema propagate_schema() {
        "them"},
       {"propagate.count", std::to_string(default_samples),
        rules::integer(fewest_samples, 1'000'000'000),
-       "How many samples to draw from the distributions"},
+       "How many samples to draw from the distributions. Unless it is given, an eighth may do "
+       "where the surrogate's error is far above theirs"},
       {"propagate.outputs", "*", rules::text(), "The outputs, fields or nodes, by name or pattern"},
       {"propagate.quantiles", "0.01,0.025,0.05,0.25,0.5,0.75,0.95,0.975,0.99",
        rules::list_of(rules::number(0, 1)), "The probabilities of the quantiles"},
@@ -190,7 +229,8 @@ UqResults propagate_model(const FittedModel& model, const InputSource& source,
   std::vector<FieldResults> found =
       fields.propagate(results, source.laws, points, propagation_options(settings),
                        Random(settings.integer("study.seed")), session);
-  if (!model.outputs.empty())
+  if (!model.outputs.empty() &&
+      !propagate_few_samples(model, settings, source.laws, session, results))
     propagate_outputs(model, settings, source.laws, points, session, results);
   results.events = propagate_events(model, fields, events_asked_of(model, settings), source,
                                     results.samples, random.fork("events"));

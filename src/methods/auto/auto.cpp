@@ -1,5 +1,7 @@
 #include "methods/auto/auto.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -9,9 +11,11 @@
 #include "core/dataset.hpp"
 #include "core/groups.hpp"
 #include "core/statistics.hpp"
+#include "methods/auto/constants.hpp"
 #include "methods/auto/expected_error.hpp"
 #include "methods/auto/low_model.hpp"
 #include "methods/auto/probes.hpp"
+#include "methods/auto/pruning.hpp"
 #include "methods/auto/screening.hpp"
 #include "methods/auto/selection.hpp"
 #include "methods/encoding.hpp"
@@ -59,13 +63,14 @@ Fit fit_constant(const Problem& problem, const ScreenedRows& rows) {
 }
 
 /// Each row of the problem as the others predict it. A row that was left out of the fit has the
-/// model's own prediction.
+/// model's own prediction, and one of the surplus has none.
 Band held_out_band(const Problem& problem, const ScreenedRows& rows, const ScalarSurrogate& model,
                    const Vector& mean, const Vector& deviation) {
-  Vector means(problem.high.size());
-  Vector deviations(problem.high.size());
+  Vector means = Vector::Constant(problem.high.size(), not_a_number);
+  Vector deviations = means;
   for (Index row = 0; row < means.size(); ++row) {
     const Index place = rows.places[row];
+    if (place == ScreenedRows::surplus_place) continue;
     const Band own = place < 0 ? model.band(problem.high.x.row(row)).value_or(Band{}) : Band{};
     means[row] = place < 0 ? own.mean[0] : mean[place];
     deviations[row] = place < 0 ? own.deviation[0] : deviation[place];
@@ -122,7 +127,11 @@ Fit fit_blend(const Problem& problem, const ScreenedRows& rows) {
       candidates_for(high, space, offers, false),
       {lows.held_out(high.x), rows.groups, choosing_probes(probes, random.fork("choosing"))},
       random.fork("high"));
-  const Selection best = averaging.select();
+  Selection best = averaging.select();
+  // Candidates compete on a few hundred rows, where the surplus looks more useful than it is.
+  if (const Index last = std::ssize(rows.low) - 1;
+      rows.has_surplus && best.level_shares.contains(last))
+    best = stacked_selections(std::move(best), averaging.select({last}), high.y);
 
   const Blend blend(best.parts);
   const Ladder ladder = lows.ladder().needed_by(blend);
@@ -132,9 +141,8 @@ Fit fit_blend(const Problem& problem, const ScreenedRows& rows) {
   const double spread =
       std::max(OutputScaling::fit(high.y).spread,
                OutputScaling::fit(blend.mean(ladder.read(some_points, false))).spread);
-  ExtrapolationAllowance allowance(
-      high.x, rows.groups, space,
-      (best.held_out.mean - high.y).stableNorm() / std::sqrt(high.size()), spread);
+  const double held_out_error = (best.held_out.mean - high.y).stableNorm() / std::sqrt(high.size());
+  ExtrapolationAllowance allowance(high.x, rows.groups, space, held_out_error, spread);
   allow_for_new_labels(allowance, rows, ladder);
   const Matrix made_up = points_like(extent, space.column_inputs, rows.lacks,
                                      extent.rows() > 400 ? 256 : 1024, random.fork("probes"));
@@ -149,20 +157,27 @@ Fit fit_blend(const Problem& problem, const ScreenedRows& rows) {
     if (here.size > expected.size) expected = here;
   }
 
-  fit.surrogate = std::make_unique<BlendSurrogate>(ladder, blend, calibration, allowance);
+  const Matrix pruning_probes =
+      stacked(probes.x, made_up(some_rows(most_extent_rows, made_up.rows(), random), every));
+  auto [short_ladder, short_blend] = pruned(ladder, blend, pruning_probes, held_out_error);
+  fit.surrogate = std::make_unique<BlendSurrogate>(std::move(short_ladder), std::move(short_blend),
+                                                   calibration, allowance);
   const Bounds plateaus = plateaus_of(high, rows.groups);
   const Vector deviations =
       best.held_out.variance.cwiseSqrt().cwiseProduct(calibration.held_out_factors());
   fit.details = band_record(plateaus.confine(
       held_out_band(problem, rows, *fit.surrogate, best.held_out.mean, deviations)));
   std::string choice = best.description;
-  if (std::ranges::any_of(ladder.rungs, [](const Rung& it) { return it.surrogate != nullptr; }))
-    choice += "; a network stands for the low fidelity";
+  for (Index level = 0; level < std::ssize(ladder.rungs); ++level) {
+    if (!ladder.rungs[level].surrogate) continue;
+    choice += fmt::format("; a network stands for the {} fidelity", rows.name_of_level(level));
+  }
   if (plateaus.limits_anything()) {
     fit.surrogate = bounded(std::move(fit.surrogate), plateaus);
     choice += "; kept to the plateau of the runs";
   }
-  set_worth_of_levels(fit.details, averaging, best, lows, high.y, plateaus);
+  // The model of the surplus rests on the cheaper levels too, so their worth is then not known.
+  if (!rows.has_surplus) set_worth_of_levels(fit.details, averaging, best, lows, high.y, plateaus);
   fit.details.set("expected_error", expected.size)
       .set("jump_error", jump_error)
       .set("low_share", expected.low_share)
@@ -174,6 +189,13 @@ Fit fit_auto(const Problem& problem) {
   const ScreenedRows rows = screen_rows(problem);
   Fit fit = output_varies(rows.high) ? fit_blend(problem, rows) : fit_constant(problem, rows);
   fit.left_out = rows.left_out;
+  // Up to one group's rows are always lost, which is not worth a warning.
+  if (20 * rows.unused_rows > problem.high.size()) {
+    fit.warnings.push_back(
+        fmt::format("{} were not used, as rows past {} need a free level and over {} groups",
+                    count_of(rows.unused_rows, "high-fidelity row"), most_gp_rows,
+                    auto_constants.local_groups));
+  }
   return fit;
 }
 
@@ -181,12 +203,15 @@ double auto_cost(const Settings& /*settings*/, const std::string& /*architecture
                  const ProblemSize& size) {
   constexpr double network_seconds = 30;
   const auto one_gp = [&](Index rows) {
-    return kriging_cost({size.inputs, 0, rows}, "the method auto",
-                        "give it fewer high-fidelity rows, or use a network method such as bftl1");
+    return gp_fit_cost(rows, size.inputs, default_gp_options(rows, size.inputs));
   };
-  const double one_level = 3 * one_gp(std::min(size.low_rows, most_low_gp_rows)) +
-                           (size.low_rows > most_low_gp_rows ? network_seconds : 0);
-  return 9 * one_gp(size.high_rows) + static_cast<double>(size.low_levels) * one_level;
+  const auto one_level = [&](Index rows) {
+    return 3 * one_gp(std::min(rows, most_low_gp_rows)) +
+           (rows > most_low_gp_rows ? network_seconds : 0);
+  };
+  const Index kept = std::min(size.high_rows, most_gp_rows);
+  return 9 * one_gp(kept) + one_level(size.high_rows - kept) +
+         static_cast<double>(size.low_levels) * one_level(size.low_rows);
 }
 
 }  // namespace

@@ -21,6 +21,11 @@ Rows stored_links(const Record& part, Index extra_columns) {
 Blend::Blend(std::vector<Part> parts, double widening)
     : parts_(std::move(parts)), widening_(widening) {}
 
+bool Blend::feels_low_errors() const {
+  return std::ranges::any_of(parts_,
+                             [](const Part& it) { return it.component.feels_low_errors(); });
+}
+
 Vector Blend::mean(const Readings& points) const {
   throw_if_stopped();
   Vector sum = Vector::Zero(points.x.rows());
@@ -31,25 +36,29 @@ Vector Blend::mean(const Readings& points) const {
   return sum;
 }
 
-Vector Blend::variance(const Readings& points) const {
+Normals Blend::predict(const Readings& points) const {
+  Vector sum = Vector::Zero(points.x.rows());
   Mixture mixture(points.x.rows());
   for (const auto& [component, weight, links] : parts_) {
-    for (const Normals& posterior : component.posteriors(points.view(links)))
+    for (const Normals& posterior : component.posteriors(points.view(links))) {
+      sum += weight * posterior.mean;
       mixture.add(posterior, weight);
+    }
   }
-  return widening_ * widening_ * mixture.moments().variance;
+  return {sum, widening_ * widening_ * mixture.moments().variance};
 }
 
 Matrix Blend::covariance(const Readings& points, const std::vector<Matrix>& correlations) const {
-  const Vector centre = mean(points);
+  const auto [centre, variances] = predict(points);
   Matrix sum = Matrix::Zero(centre.size(), centre.size());
   for (const auto& [component, weight, links] : parts_) {
     const AugmentedPoints augmented = points.view(links);
     const Matrix gaps = component.means(augmented.values).colwise() - centre;
-    sum += widening_ * widening_ * weight *
-           (component.covariance(augmented, correlations) + Matrix(gaps * gaps.transpose()));
+    Matrix own = component.covariance(augmented, correlations);
+    own.noalias() += gaps * gaps.transpose();
+    sum += widening_ * widening_ * weight * own;
   }
-  sum.diagonal() = variance(points);
+  sum.diagonal() = variances;
   return sum.selfadjointView<Eigen::Lower>();
 }
 

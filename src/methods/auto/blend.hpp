@@ -19,9 +19,12 @@ class Blend {
   explicit Blend(std::vector<Part> parts, double widening = 1);
 
   [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
+  /// Where it does not, the deviations of the cheaper models need not be computed.
+  [[nodiscard]] bool feels_low_errors() const;
 
   [[nodiscard]] Vector mean(const Readings& points) const;
-  [[nodiscard]] Vector variance(const Readings& points) const;
+  /// The same mean, with the variance.
+  [[nodiscard]] Normals predict(const Readings& points) const;
   /// `correlations` are those of each cheaper model's errors, and empty where it counts as exact.
   [[nodiscard]] Matrix covariance(const Readings& points,
                                   const std::vector<Matrix>& correlations) const;

@@ -8,6 +8,7 @@
 #include "bifid/core/error.hpp"
 #include "core/groups.hpp"
 #include "core/statistics.hpp"
+#include "gp/kernel.hpp"
 #include "gp/rows.hpp"
 #include "methods/auto/constants.hpp"
 #include "methods/gaussian_surrogate.hpp"
@@ -73,11 +74,15 @@ Matrix Calibration::nearness(const Matrix& scaled) const {
 
 Vector Calibration::factors(const Matrix& points) const {
   if (rows_.size() == 0) return Vector::Constant(points.rows(), overall_factor());
+  const Kernel kernel{.inputs = rows_.cols(), .scales = Vector::Ones(1)};
+  Matrix near;
   return in_batches(points, [&](const Matrix& batch) -> Vector {
-    const Vector overall = Vector::Constant(batch.rows(), mean_square_);
-    return margin_ * local_means(nearness(rounded(scaling_.apply(batch))), squares_, overall)
-                         .array()
-                         .pow(power_);
+    near.setZero(batch.rows(), rows_.rows());
+    const Vector sums =
+        kernel.times(rounded(scaling_.apply(batch)), rows_, weights_.cwiseProduct(squares_), &near);
+    Vector counts = Vector::Ones(batch.rows());
+    for (Index row = 0; row < rows_.rows(); ++row) counts += weights_[row] * near.col(row);
+    return margin_ * (power_ * ((mean_square_ + sums.array()) / counts.array()).log()).exp();
   });
 }
 

@@ -19,11 +19,17 @@ Component::Component(Frame frame, Covariance form, const Dataset& rows, Matrix p
   }
 }
 
-Component Component::first_draw() const {
-  Component first = *this;
-  first.parameters_ = parameters_.col(0);
-  first.processes_.erase(first.processes_.begin() + 1, first.processes_.end());
-  return first;
+Component Component::only_draw(Index draw) const {
+  Component one = *this;
+  one.parameters_ = parameters_.col(draw);
+  one.processes_ = {processes_[draw]};
+  return one;
+}
+
+Component Component::without_low_errors() const {
+  Component sure = *this;
+  sure.low_share_ = 0;
+  return sure;
 }
 
 Matrix Component::scaled_means(const Matrix& features) const {
@@ -36,23 +42,29 @@ Matrix Component::means(const Matrix& points) const {
   return frame_.restore(scaled_means(frame_.features(points)), points);
 }
 
-/// How far each shock moves the output, [point, draw].
-std::vector<Matrix> Component::low_effects(const AugmentedPoints& points,
-                                           const Matrix& features) const {
+/// How far each shock moves the output, [point, draw]. `scaled` are the scaled means.
+std::vector<Matrix> Component::low_effects(const AugmentedPoints& points, const Matrix& features,
+                                           const Matrix& scaled) const {
   if (points.shocks.empty() || low_share_ == 0) return {};
-  const Matrix unmoved = frame_.restore(scaled_means(features), points.values);
+  const Matrix unmoved = frame_.restore(scaled, points.values);
   std::vector<Matrix> effects;
   for (const auto& [level, moves] : points.shocks) {
+    const Index first_link = frame_.low_column() + 1 - moves.cols();
     Matrix moved = points.values;
-    moved.middleCols(frame_.low_column() + 1 - moves.cols(), moves.cols()) += moves;
-    effects.emplace_back(std::sqrt(low_share_) * (means(moved) - unmoved));
+    moved.middleCols(first_link, moves.cols()) += moves;
+    const Matrix moved_features = frame_.moved_features(features, moved, first_link);
+    Matrix shifted = scaled;
+    for (Index draw = 0; draw < draws(); ++draw)
+      shifted.col(draw) += processes_[draw].mean_change(features, moved_features, first_link);
+    effects.emplace_back(std::sqrt(low_share_) * (frame_.restore(shifted, moved) - unmoved));
   }
   return effects;
 }
 
-Matrix Component::low_variances(const AugmentedPoints& points, const Matrix& features) const {
+Matrix Component::low_variances(const AugmentedPoints& points, const Matrix& features,
+                                const Matrix& scaled) const {
   Matrix sum = Matrix::Zero(features.rows(), draws());
-  for (const Matrix& effect : low_effects(points, features)) sum += effect.cwiseAbs2();
+  for (const Matrix& effect : low_effects(points, features, scaled)) sum += effect.cwiseAbs2();
   return sum;
 }
 
@@ -65,20 +77,20 @@ Normals Component::in_units(const Normals& scaled, const Matrix& points,
 
 std::vector<Normals> Component::posteriors(const AugmentedPoints& points) const {
   const Matrix features = frame_.features(points.values);
-  const Matrix from_low = low_variances(points, features);
   std::vector<Normals> all;
-  for (const GaussianProcess& process : processes_) {
-    throw_if_stopped();
-    all.push_back(in_units({process.mean(features), process.variance(features)}, points.values,
-                           from_low.col(std::ssize(all))));
-  }
+  Matrix scaled(features.rows(), draws());
+  for (Index draw = 0; draw < draws(); ++draw)
+    scaled.col(draw) = all.emplace_back(processes_[draw].predict(features)).mean;
+  const Matrix from_low = low_variances(points, features, scaled);
+  for (Index draw = 0; draw < draws(); ++draw)
+    all[draw] = in_units(all[draw], points.values, from_low.col(draw));
   return all;
 }
 
 std::vector<Normals> Component::leave_group_out(const AugmentedPoints& points,
                                                 const Rows& groups) const {
   const Matrix features = frame_.features(points.values);
-  const Matrix from_low = low_variances(points, features);
+  const Matrix from_low = low_variances(points, features, scaled_means(features));
   std::vector<Normals> all;
   all.reserve(processes_.size());
   for (const GaussianProcess& process : processes_) {
@@ -91,18 +103,22 @@ std::vector<Normals> Component::leave_group_out(const AugmentedPoints& points,
 Matrix Component::covariance(const AugmentedPoints& points,
                              const std::vector<Matrix>& correlations) const {
   const Matrix features = frame_.features(points.values);
-  const Matrix outputs = frame_.restore(scaled_means(features), points.values);
+  const Matrix scaled = scaled_means(features);
+  const Matrix outputs = frame_.restore(scaled, points.values);
   Matrix sum = Matrix::Zero(features.rows(), features.rows());
   for (Index draw = 0; draw < draws(); ++draw) {
     throw_if_stopped();
-    sum += scaled_both_ways(processes_[draw].covariance(features),
-                            frame_.gain(outputs.col(draw), points.values));
+    const Matrix own = processes_[draw].covariance(features);
+    const Vector gains = frame_.gain(outputs.col(draw), points.values);
+    for (Index j = 0; j < own.cols(); ++j) sum.col(j) += gains[j] * gains.cwiseProduct(own.col(j));
   }
-  const std::vector<Matrix> effects = low_effects(points, features);
+  const std::vector<Matrix> effects = low_effects(points, features, scaled);
   for (std::size_t k = 0; k < effects.size(); ++k) {
     const Matrix& correlation = correlations[points.shocks[k].level];
-    if (correlation.size() > 0)
-      sum += correlation.cwiseProduct(Matrix(effects[k] * effects[k].transpose()));
+    for (Index j = 0; j < correlation.cols(); ++j) {
+      for (const auto& effect : effects[k].colwise())
+        sum.col(j) += effect[j] * effect.cwiseProduct(correlation.col(j));
+    }
   }
   return sum;
 }

@@ -19,11 +19,15 @@ class Component {
   [[nodiscard]] Index draws() const { return std::ssize(processes_); }
   [[nodiscard]] const Frame& frame() const { return frame_; }
   [[nodiscard]] const GaussianProcess& process(Index draw) const { return processes_[draw]; }
-  /// The first draw alone.
-  [[nodiscard]] Component first_draw() const;
+  [[nodiscard]] Component only_draw(Index draw) const;
+  /// Whether the errors of the cheaper models add to its variance, and a copy where they do not.
+  [[nodiscard]] bool feels_low_errors() const { return low_share_ != 0; }
+  [[nodiscard]] Component without_low_errors() const;
 
   /// [point, draw]
   [[nodiscard]] Matrix means(const Matrix& points) const;
+  /// The same, for export.
+  [[nodiscard]] Formula formula(const Formula& point) const;
   /// The prediction of each draw.
   [[nodiscard]] std::vector<Normals> posteriors(const AugmentedPoints& points) const;
   /// The same, where point i is predicted without the group of row i.
@@ -38,8 +42,9 @@ class Component {
 
  private:
   [[nodiscard]] std::vector<Matrix> low_effects(const AugmentedPoints& points,
-                                                const Matrix& features) const;
-  [[nodiscard]] Matrix low_variances(const AugmentedPoints& points, const Matrix& features) const;
+                                                const Matrix& features, const Matrix& scaled) const;
+  [[nodiscard]] Matrix low_variances(const AugmentedPoints& points, const Matrix& features,
+                                     const Matrix& scaled) const;
   [[nodiscard]] Matrix scaled_means(const Matrix& features) const;
   [[nodiscard]] Normals in_units(const Normals& scaled, const Matrix& points,
                                  const Vector& low_variance) const;

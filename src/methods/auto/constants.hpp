@@ -51,6 +51,12 @@ struct AutoConstants {
   /// So many cheaper levels at most are built on together.
   Index most_joint_links = 4;
 
+  /// Pruning may move the mean by this share of a deviation, which adds 0.5% to the error. A
+  /// relative change of the variance counts at the second share. These two follow from that, and
+  /// are not tuned.
+  double pruning_tolerance = 0.1;
+  double pruned_variance_weight = 0.5;
+
   /// A logarithm is followed this over the relative error times further beyond the rows.
   double logarithm_trust = 0.1;
 };

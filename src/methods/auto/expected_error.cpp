@@ -16,7 +16,7 @@ ExpectedError expected_error(const Blend& blend, const Calibration& calibration,
   // The allowance is made to cover the worst case, and counts at half its size.
   const double unvisited = allowance.deviation(x).stableNorm() / 2;
   const auto norm_with = [&](const Readings& known) {
-    const Vector deviations = blend.variance(known).cwiseSqrt().cwiseProduct(factors);
+    const Vector deviations = blend.predict(known).variance.cwiseSqrt().cwiseProduct(factors);
     return std::hypot(deviations.stableNorm(), unvisited);
   };
   const double norm = norm_with(points);

@@ -27,6 +27,14 @@ constexpr double level_power = 2.5;
 /// Values closer than this share of the range are one level.
 constexpr double level_tolerance = 1e-5;
 
+/// From each point to the nearest row.
+Vector nearest_distances(const Matrix& points, const Matrix& rows) {
+  Vector least = Vector::Constant(points.rows(), std::numeric_limits<double>::infinity());
+  for (Index row = 0; row < rows.rows(); ++row)
+    least = least.cwiseMin(squared_distances(points, rows.row(row)));
+  return least.cwiseSqrt();
+}
+
 std::vector<double> levels_of(const Vector& column) {
   std::vector<double> levels(column.begin(), column.end());
   std::sort(levels.begin(), levels.end());
@@ -89,7 +97,7 @@ ExtrapolationAllowance::ExtrapolationAllowance(const Matrix& x, const Rows& grou
   };
   const Matrix all = scale(extent);
   const Matrix some = all(some_rows(most_extent_rows, all.rows(), Random(0)), every);
-  const Vector distances = squared_distances(some, rows_).rowwise().minCoeff().cwiseSqrt();
+  const Vector distances = nearest_distances(some, rows_);
   radius_ = radius_factor * group_spacings(rows_, groups).maxCoeff();
   if (is_chance(distances.array() > radius_))
     radius_ = std::max(radius_, radius_factor * distances.maxCoeff());
@@ -135,7 +143,7 @@ Matrix ExtrapolationAllowance::scale(const Matrix& points) const {
 // It grows geometrically from the cross-validated error to the spread, and then in proportion.
 Vector ExtrapolationAllowance::beyond_rows(const Matrix& scaled) const {
   constexpr double farthest = 1e6;
-  Vector excess = squared_distances(scaled, rows_).rowwise().minCoeff().array().sqrt() - radius_;
+  Vector excess = nearest_distances(scaled, rows_).array() - radius_;
   for (Index j = 0; j < scaled.cols(); ++j) {
     const auto column = scaled.col(j).array();
     excess = excess.array().max((box_(0, j) - column).max(column - box_(1, j)));

@@ -21,6 +21,8 @@ class FineTuning {
   [[nodiscard]] Index hidden_features() const { return network_.layers.back().weights.cols(); }
   /// [point, feature]. Over the low-fidelity rows, each of the two groups has a mean square of 1.
   [[nodiscard]] Matrix features(const Matrix& points) const;
+  /// The same, for export.
+  [[nodiscard]] Formula formula(const Formula& x) const;
 
   [[nodiscard]] Record save() const;
   static FineTuning load(const Record& record);

@@ -110,19 +110,27 @@ Index Frame::feature_count() const {
 
 Matrix Frame::features(const Matrix& points) const {
   Matrix all(points.rows(), feature_count());
-  all.leftCols(std::ssize(warps)) = scaling.apply(warped(points));
   if (tuning) {
     all.middleCols(std::ssize(warps), all.cols() - std::ssize(warps) - error_features) =
-        tuning->features(points.leftCols(tuning->inputs()));
+        rounded(tuning->features(points.leftCols(tuning->inputs())));
+  }
+  return moved_features(std::move(all), points, 0);
+}
+
+Matrix Frame::moved_features(Matrix all, const Matrix& points, Index first) const {
+  for (Index j = first; j < std::ssize(warps); ++j) {
+    all.col(j) =
+        rounded((warps[j].apply(points.col(j)).array() - scaling.centre[j]) * scaling.factor[j]);
   }
   if (error_features > 0) {
     const Matrix errors = points.rightCols(error_features);
     Vector stretch = warps.back().stretch(points.col(low_column()));
     // log(f + e) is log f + e / f only where e is the smaller. Near f = 0 that term would blow up.
     if (warps.back().is_logarithm()) stretch = stretch.cwiseMax(2 * errors.rowwise().norm());
-    all.rightCols(error_features) = (error_factor / stretch.array()).matrix().asDiagonal() * errors;
+    all.rightCols(error_features) =
+        rounded((error_factor / stretch.array()).matrix().asDiagonal() * errors);
   }
-  return rounded(all);
+  return all;
 }
 
 Dataset Frame::scale(const Dataset& rows) const {

@@ -34,6 +34,11 @@ struct Warp {
   [[nodiscard]] Vector shortfall(const Vector& warped) const;
   /// d value / d warped value, at these values.
   [[nodiscard]] Vector stretch(const Vector& values) const;
+
+  /// For export: apply(), restore() and stretch().
+  [[nodiscard]] Formula applying(const Formula& value) const;
+  [[nodiscard]] Formula restoring(const Formula& warped) const;
+  [[nodiscard]] Formula stretching(const Formula& value) const;
 };
 
 /// Warps are stored as the rows (sign, least, most) of a table. Reading throws InputError.
@@ -73,6 +78,8 @@ struct Frame {
   [[nodiscard]] Index low_column() const { return std::ssize(warps) - 1; }
   [[nodiscard]] Index feature_count() const;
   [[nodiscard]] Matrix features(const Matrix& points) const;
+  /// The same, given those of points that differ only in their links, from column `first` on.
+  [[nodiscard]] Matrix moved_features(Matrix all, const Matrix& points, Index first) const;
   [[nodiscard]] Dataset scale(const Dataset& rows) const;
   /// Each column of scaled outputs in the user's units.
   [[nodiscard]] Matrix restore(Matrix scaled, const Matrix& points) const;
@@ -81,6 +88,11 @@ struct Frame {
   /// Where the output's warp has left the logarithm, a variance that reaches what the logarithm
   /// itself would give. Elsewhere 0.
   [[nodiscard]] Vector cap_variance(const Vector& scaled, const Matrix& points) const;
+
+  /// For export: features(), restore() and gain().
+  [[nodiscard]] Formula feature_formula(const Formula& point) const;
+  [[nodiscard]] Formula restoring(const Formula& scaled, const Formula& point) const;
+  [[nodiscard]] Formula gain_formula(const Formula& restored, const Formula& point) const;
 
   [[nodiscard]] Record save() const;
   static Frame load(const Record& record);

@@ -17,10 +17,6 @@ Names rung_names() {
   return names;
 }
 
-Rows links_of_error(const Rung& rung) {
-  return rung.blend ? rung.blend->parts().front().links : Rows{};
-}
-
 Record calibrated_record(Record blend, const Calibration& calibration) {
   return Record()
       .set("kind", "calibrated")
@@ -74,13 +70,13 @@ Matrix inherited_errors(const Blend& blend, const Readings& points, const Vector
 
 Reading Rung::read(const Readings& points, bool with_deviation) const {
   Reading reading;
-  if (blend) {
+  if (blend && with_deviation) {
+    const auto [mean, variance] = blend->predict(points);
+    reading.mean = mean;
+    reading.deviation = variance.cwiseSqrt().cwiseProduct(calibration->factors(points.x));
+    reading.inherited = inherited_errors(*blend, points, reading.mean);
+  } else if (blend) {
     reading.mean = blend->mean(points);
-    if (with_deviation) {
-      reading.deviation =
-          blend->variance(points).cwiseSqrt().cwiseProduct(calibration->factors(points.x));
-      reading.inherited = inherited_errors(*blend, points, reading.mean);
-    }
   } else if (surrogate) {
     const std::optional<Band> band = with_deviation ? surrogate->band(points.x) : std::nullopt;
     reading.mean = band ? band->mean : surrogate->predict(points.x);
@@ -88,7 +84,7 @@ Reading Rung::read(const Readings& points, bool with_deviation) const {
   }
   reading.unexplained = reading.deviation;
   if (!error) return reading;
-  reading.error_features = error->features(points.view(links_of_error(*this)).values);
+  reading.error_features = error->features(points.view(links_of_error()).values);
   if (reading.deviation.size() > 0) {
     const Vector explained = reading.error_features.rowwise().squaredNorm();
     reading.unexplained = (reading.deviation.cwiseAbs2() - explained).cwiseMax(0).cwiseSqrt();
@@ -155,7 +151,7 @@ Ladder Ladder::load(const Record& record, Index inputs) {
     }
     if (record.has(name + "_error")) {
       rung.error = LowError::load(record.child(name + "_error"));
-      check_frame(rung.error->frame(), links_of_error(rung), ladder.rungs, inputs);
+      check_frame(rung.error->frame(), rung.links_of_error(), ladder.rungs, inputs);
     }
     ladder.rungs.push_back(std::move(rung));
   }
@@ -183,10 +179,10 @@ std::optional<Band> BlendSurrogate::band(const Matrix& points) const {
   Vector deviations(points.rows());
   Index done = 0;
   Vector means = in_batches(points, [&](const Matrix& batch) {
-    const Readings readings = ladder_.read(batch);
+    const auto [mean, variance] = blend_.predict(ladder_.read(batch, blend_.feels_low_errors()));
     deviations.segment(std::exchange(done, done + batch.rows()), batch.rows()) =
-        blend_.variance(readings).cwiseSqrt();
-    return blend_.mean(readings);
+        variance.cwiseSqrt();
+    return mean;
   });
   if (calibration_) deviations.array() *= calibration_->factors(points).array();
   if (allowance_)
@@ -195,8 +191,10 @@ std::optional<Band> BlendSurrogate::band(const Matrix& points) const {
 }
 
 std::optional<Matrix> BlendSurrogate::covariance(const Matrix& points) const {
-  const Readings readings = ladder_.read(points);
-  Matrix sum = blend_.covariance(readings, ladder_.correlations(readings));
+  const bool feels_low = blend_.feels_low_errors();
+  const Readings readings = ladder_.read(points, feels_low);
+  Matrix sum = blend_.covariance(
+      readings, feels_low ? ladder_.correlations(readings) : std::vector<Matrix>());
   if (calibration_) sum = scaled_both_ways(std::move(sum), calibration_->factors(points));
   if (allowance_) sum += allowance_->covariance(points);
   return Matrix(sum.selfadjointView<Eigen::Lower>());

@@ -20,6 +20,9 @@ struct Rung {
   std::shared_ptr<const LowError> error = {};
 
   [[nodiscard]] bool exists() const { return blend || surrogate; }
+  [[nodiscard]] Rows links_of_error() const {
+    return blend ? blend->parts().front().links : Rows{};
+  }
   /// Leaving out the deviation saves most of the time.
   [[nodiscard]] Reading read(const Readings& points, bool with_deviation = true) const;
 };
@@ -52,6 +55,7 @@ class BlendSurrogate final : public ScalarSurrogate {
   [[nodiscard]] Vector predict(const Matrix& points) const override;
   [[nodiscard]] std::optional<Band> band(const Matrix& points) const override;
   [[nodiscard]] std::optional<Matrix> covariance(const Matrix& points) const override;
+  [[nodiscard]] Formula formula(const Formula& x) const override;
   [[nodiscard]] Record save() const override;
 
  private:

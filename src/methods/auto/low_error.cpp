@@ -50,7 +50,7 @@ std::shared_ptr<const LowError> LowError::anchored_at(const Matrix& points, cons
     for (Index j = 0; j < left.cols(); ++j) left.col(j) -= column[j] * column;
   }
   if (chosen.empty()) return nullptr;
-  return std::make_shared<LowError>(low.first_draw(), scaled(chosen, every), widening);
+  return std::make_shared<LowError>(low.only_draw(0), scaled(chosen, every), widening);
 }
 
 Matrix LowError::features(const Matrix& points) const {

@@ -23,6 +23,8 @@ class LowError {
   [[nodiscard]] const Frame& frame() const { return low_.frame(); }
   /// [point, feature], in the low fidelity's units.
   [[nodiscard]] Matrix features(const Matrix& points) const;
+  /// The same, for export.
+  [[nodiscard]] Formula formula(const Formula& point) const;
 
   [[nodiscard]] Record save() const;
   static std::shared_ptr<const LowError> load(const Record& record);

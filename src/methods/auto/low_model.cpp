@@ -63,7 +63,6 @@ Readings choosing_probes(const Readings& probes, const Random& random) {
 
 LowModels::LowModels(const ScreenedRows& rows, const Random& random, Names& warnings)
     : rows_(&rows), random_(random) {
-  const Names names = level_names(std::ssize(rows.low) + 1);
   for (const Dataset& own : rows.low) {
     const Index level = std::ssize(models_);
     LevelModel model;
@@ -72,7 +71,7 @@ LowModels::LowModels(const ScreenedRows& rows, const Random& random, Names& warn
         model = own.size() > most_low_gp_rows ? large_model(level) : gaussian_model(own, level);
     } catch (const ComputeError& error) {
       warnings.push_back(
-          fmt::format("the {} fidelity was left out: {}", names[level], error.what()));
+          fmt::format("the {} fidelity was left out: {}", rows.name_of_level(level), error.what()));
     }
     models_.push_back(std::move(model));
     // Among few rows, noise fits something by chance. But what its twins share is no noise to them.
@@ -165,7 +164,6 @@ std::vector<LowColumns> LowModels::offers(const Dataset& rows, Index level) cons
   }
   std::ranges::stable_sort(usable, std::greater(), [&](Index k) { return closeness[k]; });
 
-  const Names names = level_names(std::ssize(rows_->low) + 1);
   const Readings readings = ladder().read(rows.x, false);
   std::vector<LowColumns> all;
   for (const Rows& links : link_sets(usable, is_between)) {
@@ -179,10 +177,10 @@ std::vector<LowColumns> LowModels::offers(const Dataset& rows, Index level) cons
     for (Index k = 0; k < std::ssize(links); ++k) {
       low.corners.col(k) = corners_of(rows_->low[links[k]].y);
       low.signal_share = std::max(low.signal_share, models_[links[k]].signal_share);
-      sources.push_back(names[links[k]]);
+      sources.push_back(rows_->name_of_level(links[k]));
     }
     std::ranges::sort(sources);
-    if (rows_->low.size() > 1) low.name = ", from " + join(sources, " + ");
+    if (rows_->low.size() > 1 || rows_->has_surplus) low.name = ", from " + join(sources, " + ");
     const LevelModel& last = models_[links.back()];
     const Rows places = last.rung.blend ? twins(rows.x, links.back()) : Rows{};
     for (Index i = 0; i < std::ssize(places); ++i) {
@@ -272,7 +270,14 @@ LevelModel LowModels::large_model(Index level) const {
 
   LevelModel best = gaussian_model(at_most(most_low_gp_rows, training, random.fork("rows")), level);
   double least = relative_error_of(best.rung.blend->mean(ladder().read(test.x, false)), test.y);
-  for (const auto& network : low_networks(training, random.fork("network"))) {
+  // The surplus of high-fidelity rows is learnt by transfer, from the largest cheaper level.
+  const bool is_surplus = rows_->has_surplus && level > 0 && level + 1 == std::ssize(rows_->low);
+  const Dataset* cheaper = is_surplus ? &*std::max_element(rows_->low.begin(), rows_->low.end() - 1,
+                                                           [](const Dataset& a, const Dataset& b) {
+                                                             return a.size() < b.size();
+                                                           })
+                                      : nullptr;
+  for (const auto& network : low_networks(training, cheaper, random.fork("network"))) {
     // Its error is the same at the rows as elsewhere, so the noise of a link stands for it.
     LevelModel rival = level_model_of(network, test);
     if (!(rival.relative_error < least)) continue;

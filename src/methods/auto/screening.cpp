@@ -9,7 +9,9 @@
 #include "core/groups.hpp"
 #include "core/scaling.hpp"
 #include "data/related_rows.hpp"
+#include "data/runs.hpp"
 #include "gp/rows.hpp"
+#include "methods/auto/constants.hpp"
 #include "methods/outliers.hpp"
 
 namespace bifid {
@@ -55,7 +57,7 @@ SortedRows sorted_rows(const Dataset& rows, const Rows& left_out) {
   const std::set<Index> unwanted(left_out.begin(), left_out.end());
   std::erase_if(order, [&](Index row) { return unwanted.contains(row); });
   std::stable_sort(order.begin(), order.end(), precedes);
-  SortedRows sorted{{}, Rows(rows.size(), -1)};
+  SortedRows sorted{{}, Rows(rows.size(), ScreenedRows::left_out_place)};
   for (const Index row : order) {
     if (sorted.kept.empty() || precedes(sorted.kept.back(), row)) sorted.kept.push_back(row);
     sorted.places[row] = std::ssize(sorted.kept) - 1;
@@ -76,6 +78,43 @@ Matrix extent_of(const ScreenedRows& rows) {
   }
   all = stacked(all, rows.high.x);
   return all(distinct_rows(all), every);
+}
+
+/// Keeps most_gp_rows in `high`, and makes a level of the other groups. No group is on both sides,
+/// so the rows that are kept can judge the model of the others.
+void set_surplus_apart(ScreenedRows& rows) {
+  const Random random(0);
+  const std::vector<Rows> members = group_members(rows.groups);
+  const bool has_room = std::ssize(rows.low) + 1 < most_levels;
+  Rows judges;
+  Rows surplus;
+  Index judging_groups = 0;
+  for (const Index group : random.fork("groups").permutation(std::ssize(members))) {
+    const bool judges_too = !has_room || std::ssize(judges) < most_gp_rows ||
+                            judging_groups < auto_constants.local_groups;
+    Rows& side = judges_too ? judges : surplus;
+    side.insert(side.end(), members[group].begin(), members[group].end());
+    judging_groups += judges_too ? 1 : 0;
+  }
+  Rows kept;
+  for (const Index k : some_rows(most_gp_rows, std::ssize(judges), random.fork("rows")))
+    kept.push_back(judges[k]);
+  std::ranges::sort(kept);
+  std::ranges::sort(surplus);
+
+  rows.unused_rows = std::ssize(judges) - std::ssize(kept);
+  rows.has_surplus = !surplus.empty();
+  if (rows.has_surplus) {
+    rows.low.push_back(rows_of(rows.high, surplus));
+    rows.lacks.push_back(rows.lacks.back());
+  }
+  Rows new_places(rows.high.size(), ScreenedRows::surplus_place);
+  for (Index k = 0; k < std::ssize(kept); ++k) new_places[kept[k]] = k;
+  for (Index& place : rows.places) {
+    if (place >= 0) place = new_places[place];
+  }
+  rows.high = rows_of(rows.high, kept);
+  rows.groups = groups_of(rows.groups, kept);
 }
 
 }  // namespace
@@ -114,7 +153,13 @@ ScreenedRows screen_rows(const Problem& problem) {
   screened.space = {extent_of(screened), problem.column_inputs.empty()
                                              ? single_groups(high.x.cols())
                                              : problem.column_inputs};
+  if (screened.high.size() > most_gp_rows) set_surplus_apart(screened);
   return screened;
+}
+
+std::string ScreenedRows::name_of_level(Index level) const {
+  if (has_surplus && level + 1 == std::ssize(low)) return "further high";
+  return level_names(std::ssize(low) + 1)[level];
 }
 
 Matrix ScreenedRows::completed(Matrix x, Index level) const {

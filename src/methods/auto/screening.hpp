@@ -14,13 +14,23 @@ struct ScreenedRows {
   std::vector<Dataset> low;  // as in Problem
   Dataset high;
   Rows groups;  // of `high`
-  /// For each row of Problem::high, its place in `high`, or -1 where it was left out.
+  /// For each row of Problem::high, its place in `high`, or one of these two.
   Rows places;
+  static constexpr Index left_out_place = -1;
+  static constexpr Index surplus_place = -2;
+  /// Whether the last of `low` is no cheaper level, but the high-fidelity rows that a Gaussian
+  /// process has no room for. Their model is then one more that the others can build on.
+  bool has_surplus = false;
+  /// High-fidelity rows that are in neither `high` nor the surplus.
+  Index unused_rows = 0;
   std::vector<LeftOutRow> left_out;
   /// For each of `low` and then `high`, the columns that it lacks, ascending.
   std::vector<Rows> lacks;
   /// The points of all levels, each once.
   InputSpace space;
+
+  /// Of a level of `low`, for the user.
+  [[nodiscard]] std::string name_of_level(Index level) const;
 
   /// Rows of a cheaper level as points of the high fidelity. A column that the high fidelity lacks
   /// takes its one value. One that only the level lacks takes the high fidelity's values in turn.

@@ -72,6 +72,32 @@ std::string describe_shares(const std::map<std::string, double>& shares) {
 
 }  // namespace
 
+Selection stacked_selections(Selection first, Selection second, const Vector& y) {
+  constexpr double least_share = 0.05;
+  const Vector gap = second.held_out.mean - first.held_out.mean;
+  double share = gap.dot(y - first.held_out.mean) / gap.squaredNorm();
+  if (!(share > least_share)) return first;
+  if (share > 1 - least_share) return second;
+  if (share > 0.5) {
+    std::swap(first, second);
+    share = 1 - share;
+  }
+  Mixture mixture(y.size());
+  mixture.add(first.held_out, 1 - share);
+  mixture.add(second.held_out, share);
+  first.held_out = mixture.moments();
+  for (Blend::Part& part : first.parts) part.weight *= 1 - share;
+  for (Blend::Part& part : second.parts) {
+    part.weight *= share;
+    first.parts.push_back(std::move(part));
+  }
+  for (auto& [level, own] : first.level_shares) own *= 1 - share;
+  for (const auto& [level, own] : second.level_shares) first.level_shares[level] += share * own;
+  first.description = fmt::format("{:.0f}% of [{}] and {:.0f}% of [{}]", 100 * (1 - share),
+                                  first.description, 100 * share, second.description);
+  return first;
+}
+
 ModelAveraging::ModelAveraging(const std::vector<Candidate>& candidates, HeldOutRows held_out,
                                const Random& random)
     : held_out_(std::move(held_out)),

@@ -22,6 +22,10 @@ struct Selection {
   Normals held_out;
 };
 
+/// The mixture of two choices whose held-out predictions come closest to y. The weight is one more
+/// number that is fitted to the rows, which is harmless only where they are many.
+Selection stacked_selections(Selection first, Selection second, const Vector& y);
+
 /// Fits candidates that share their outputs, weighs them, and validates that choice.
 ///
 /// Few rows pin down neither hyperparameters nor a cross-validated error, so the blend is then a

@@ -17,6 +17,8 @@ class InputMap {
   [[nodiscard]] Matrix apply(const Matrix& points) const;
   /// For new points, which ignores the inputs that the high fidelity lacks.
   [[nodiscard]] Matrix apply_as_high(const Matrix& points) const;
+  /// The same, for export.
+  [[nodiscard]] Formula formula(const Formula& x) const;
 
   [[nodiscard]] Record save() const;
   explicit InputMap(const Record& record);

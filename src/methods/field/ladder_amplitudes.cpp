@@ -30,6 +30,10 @@ class LadderAmplitudes final : public Amplitudes,
     return evaluate(points, nullptr);
   }
 
+  [[nodiscard]] Formula formula(const Formula& x) const override {
+    return ladder_.formula(inputs_.formula(x));
+  }
+
   [[nodiscard]] Bands predict(const Matrix& points) const override {
     Bands bands;
     bands.mean = evaluate(points, &bands.deviation);

@@ -16,7 +16,6 @@ Column decay_of(const Column& value) { return (-value.min(60)).exp(); }
 
 /// z, and where asked its slope in each warp. Beyond the runs the warp goes on as a straight line.
 Matrix warped_points(const ModeKernel& kernel, const Matrix& x, Matrix* slopes = nullptr) {
-  constexpr double least_warp = 1e-4;  // Below this, rounding would spoil the quotient.
   Matrix z(x.rows(), x.cols());
   for (Index j = 0; j < x.cols(); ++j) {
     const double scale = std::exp(kernel.parameters[j]);
@@ -25,7 +24,7 @@ Matrix warped_points(const ModeKernel& kernel, const Matrix& x, Matrix* slopes =
     const Column growth = (warp * inside).exp();
     Column curve = inside * (1 + warp * inside * (0.5 + warp * inside / 6));
     Column slope = inside.square() * (0.5 + warp * inside / 3);
-    if (std::abs(warp) > least_warp) {
+    if (std::abs(warp) > ModeKernel::least_warp) {
       curve = (growth - 1) / warp;
       slope = (inside * growth - curve) / warp;
     }
@@ -60,6 +59,8 @@ class RowProducts {
 double ModeKernel::operator[](Term term) const {
   return std::exp(parameters[2 * columns() + term]);
 }
+
+Matrix ModeKernel::warped(const Matrix& x) const { return warped_points(*this, x); }
 
 Matrix ModeKernel::between(const KernelPoints& a, const KernelPoints& b) const {
   const ModeKernel& k = *this;

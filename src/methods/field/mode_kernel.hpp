@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/formula.hpp"
 #include "core/matrix.hpp"
 
 namespace bifid {
@@ -30,15 +31,22 @@ struct ModeKernel {
   };
   /// The logarithm that switches a term or a column off.
   static constexpr double off = -100;
+  /// Below this size of a warp, rounding would spoil the quotient, and its series is taken.
+  static constexpr double least_warp = 1e-4;
 
   /// The logarithms of the scales, the warps, and the logarithms of the terms.
   Vector parameters;
 
   [[nodiscard]] Index columns() const { return (parameters.size() - term_count) / 2; }
   [[nodiscard]] double operator[](Term term) const;
+  /// z, as [point, column].
+  [[nodiscard]] Matrix warped(const Matrix& x) const;
 
   /// Without the noise.
   [[nodiscard]] Matrix between(const KernelPoints& a, const KernelPoints& b) const;
+  /// The same for one point, for export. Its `features` are null where the kernel reads none.
+  [[nodiscard]] Formula formula(const Formula& x, const Formula* features,
+                                const KernelPoints& b) const;
   /// With the noise.
   [[nodiscard]] Matrix covariance(const KernelPoints& points) const;
   [[nodiscard]] Vector variances(const KernelPoints& points) const;

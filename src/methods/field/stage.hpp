@@ -50,6 +50,8 @@ class FieldLadder {
 
   /// [level][point, amplitude]. With groups, each point is predicted without its group's rows.
   [[nodiscard]] std::vector<Matrix> amplitudes(const Matrix& x, const Rows& groups = {}) const;
+  /// Those of the last level, for export. It must have some.
+  [[nodiscard]] Formula formula(const Formula& x) const;
   /// [point, group of modes], over all levels and links in order: the variance that kriging leaves
   /// of a mode of unit variance. `amplitudes` are those at the points.
   [[nodiscard]] Matrix variances(const Matrix& x, const std::vector<Matrix>& amplitudes) const;
