@@ -44,7 +44,6 @@ using Doubles = double __attribute__((vector_size(8 * vector_width), aligned(8),
 #pragma GCC unroll 16
   for (Index n = 0; n < 2 * together; ++n) sums[n / 2][n % 2] = unknown(k + n / 2)[n % 2];
   for (Index i = first; i < k; ++i) {
-    const double* column = &factor(k, i);
     Doubles left = unknown(i)[0];
     Doubles right = unknown(i)[1];
 #if defined(__AVX2__)
@@ -52,8 +51,9 @@ using Doubles = double __attribute__((vector_size(8 * vector_width), aligned(8),
 #endif
 #pragma GCC unroll 8
     for (Index n = 0; n < together; ++n) {
-      sums[n][0] -= column[n] * left;
-      sums[n][1] -= column[n] * right;
+      const double entry = factor(i, k + n);  // from L', which is read down its columns
+      sums[n][0] -= entry * left;
+      sums[n][1] -= entry * right;
     }
   }
 #pragma GCC unroll 8

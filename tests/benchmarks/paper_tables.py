@@ -4,6 +4,7 @@ Results are kept in FOLDER, so a second call resumes, or only prints.
 """
 
 import argparse
+import os
 import shlex
 import subprocess
 import sys
@@ -38,6 +39,10 @@ PAPER_UNIT = 1e-3
 Array = NDArray[np.float64]
 Errors = dict[str, Array]
 """The error of each member, by a name such as "fnn/bfwl" or "baseline/gp"."""
+
+
+def child_seconds() -> float:
+    return sum(os.times()[2:4])
 
 
 def read_errors(study: h5py.Group) -> Errors:
@@ -126,7 +131,8 @@ def print_cells(example: str, sources: dict[str, dict[str, Errors]]) -> None:
         ratios = ratios_to_paper(example, studies)
         print(
             f"{source}: ours/paper has the geometric mean {np.exp(np.log(ratios).mean()):.2f} and "
-            f"the maximum {ratios.max():.2f}; best are {', '.join(best_methods(studies))}\n"
+            f"the maximum {ratios.max():.2f}; best are {', '.join(best_methods(studies))}; "
+            f"over the 12 transfer cells it is {np.exp(np.log(ratios[..., 1:]).mean()):.3f}\n"
         )
 
 
@@ -157,16 +163,28 @@ class Runner:
         if on_group_data:
             command += [f"--{side}={self.group_data / side}.csv" for side in ("low", "high")]
             command += ["--outputs=tip"]
+        before = child_seconds()
         subprocess.run([*command, f"--seed={seed}", "-o", str(path)], check=True, stdout=sys.stderr)
+        print(f"{path.name}: {child_seconds() - before:.1f} processor seconds")
         return path
 
 
-def beam_cells(runner: Runner) -> None:
+def beam_cells(runner: Runner, experiment: str = "beam") -> None:
     sources = {
-        source: read_studies([runner.run("beam", seed, on_group_data) for seed in BEAM_SEEDS])
+        source: read_studies([runner.run(experiment, seed, on_group_data) for seed in BEAM_SEEDS])
         for source, on_group_data in (("our beam", False), ("group's data", True))
     }
     print_cells("beam", sources)
+
+
+def converged_cells(runner: Runner) -> None:
+    beam_cells(runner, "beam-converged")
+    print_cells("battery", {"converged": read_studies([runner.run("battery-converged")])})
+    for name in ("airfoil", "airfoil-converged"):
+        with h5py.File(runner.run(name)) as file:
+            study = file["studies/initialization"]
+            networks = [network for network in NETWORKS if network in study]
+            print_means({name: {network: study[network]["rmse"][:] for network in networks}})
 
 
 def beam_sweeps(runner: Runner) -> None:
@@ -210,6 +228,7 @@ def main() -> None:
     parts = {
         "beam": beam_cells,
         "battery": battery_cells,
+        "converged": converged_cells,
         "sweeps": beam_sweeps,
         "variants": beam_variants,
     }

@@ -112,6 +112,19 @@ void set_worth_of_levels(Record& details, ModelAveraging& averaging, const Selec
   details.set("high_only_loo_error", high_only).set("error_without", errors);
 }
 
+/// Candidates compete on a few hundred rows, where other levels look more useful than they are
+/// beside thousands. So the choices without the surplus, and without any level, get a second
+/// chance.
+Selection select_for_high(ModelAveraging& averaging, const ScreenedRows& rows) {
+  Selection best = averaging.select();
+  if (!rows.has_surplus) return best;
+  const Index levels = std::ssize(rows.low);
+  if (levels > 1 && best.level_shares.contains(levels - 1))
+    best = stacked_selections(std::move(best), averaging.select({levels - 1}), rows.high.y);
+  if (best.level_shares.empty()) return best;
+  return stacked_selections(std::move(best), averaging.select(single_groups(levels)), rows.high.y);
+}
+
 Fit fit_blend(const Problem& problem, const ScreenedRows& rows) {
   const Dataset& high = rows.high;
   // Like the other baselines, it depends on the rows alone.
@@ -127,12 +140,7 @@ Fit fit_blend(const Problem& problem, const ScreenedRows& rows) {
       candidates_for(high, space, offers, false),
       {lows.held_out(high.x), rows.groups, choosing_probes(probes, random.fork("choosing"))},
       random.fork("high"));
-  Selection best = averaging.select();
-  // Candidates compete on a few hundred rows, where the surplus looks more useful than it is.
-  if (const Index last = std::ssize(rows.low) - 1;
-      rows.has_surplus && best.level_shares.contains(last))
-    best = stacked_selections(std::move(best), averaging.select({last}), high.y);
-
+  const Selection best = select_for_high(averaging, rows);
   const Blend blend(best.parts);
   const Ladder ladder = lows.ladder().needed_by(blend);
   const Calibration calibration(high, rows.groups, best.held_out);
@@ -201,7 +209,7 @@ Fit fit_auto(const Problem& problem) {
 
 double auto_cost(const Settings& /*settings*/, const std::string& /*architecture*/,
                  const ProblemSize& size) {
-  constexpr double network_seconds = 30;
+  constexpr double network_seconds = 60;
   const auto one_gp = [&](Index rows) {
     return gp_fit_cost(rows, size.inputs, default_gp_options(rows, size.inputs));
   };

@@ -37,7 +37,7 @@ std::vector<std::shared_ptr<const ScalarSurrogate>> low_networks(const Dataset& 
 
   auto polished = std::make_shared<NetworkSurrogate>(network);
   train(polished->network, {at_most(most_polishing_rows, scaled, random.fork("rows"))},
-        {.optimizer = Optimizer::levenberg_marquardt, .steps = 30}, random);
+        {.optimizer = Optimizer::levenberg_marquardt, .steps = 100}, random);
   return {std::make_shared<NetworkSurrogate>(std::move(network)), std::move(polished)};
 }
 
