@@ -55,7 +55,6 @@ for name in "${names[@]}"; do
 done
 
 if ! $report; then
-  printf '\nFor figures and a report, add --report to this command, or run:\n'
-  printf '  pip install %q && bifid-report %q -o %q\n' "$root/src/python" "$output" "${output%.h5}"
+  echo "Or add --report to this command, which installs what a report needs."
 fi
 exit "$status"

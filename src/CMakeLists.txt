@@ -11,8 +11,6 @@ bifid_add_room(parallel bifid_core Threads::Threads)
 get_target_property(parallel_sources bifid_parallel SOURCES)
 list(FILTER parallel_sources EXCLUDE REGEX "mpi_link.cpp$")
 set_target_properties(bifid_parallel PROPERTIES SOURCES "${parallel_sources}")
-add_library(bifid_mpi STATIC parallel/mpi_link.cpp)
-target_link_libraries(bifid_mpi PUBLIC bifid_parallel PRIVATE MPI::MPI_CXX)
 bifid_add_room(hdf5 bifid_core hdf5::hdf5 hdf5::hdf5_hl)
 bifid_add_room(tables bifid_data bifid_hdf5 bifid_external_matio bifid_external_zip bifid_external_expat
                bifid_external_json-c)
@@ -20,9 +18,24 @@ bifid_add_room(files bifid_methods bifid_validation bifid_uq bifid_tables)
 bifid_add_room(workflows bifid_files bifid_simulators bifid_parallel)
 bifid_stamp_version(core/version.cpp)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(bifid ${cli_sources})
-target_link_libraries(bifid PRIVATE bifid_cpu_check bifid_workflows bifid_mpi Boost::program_options)
+# The program without its entry point, which the Python package has too.
+bifid_add_room(cli bifid_workflows Boost::program_options)
+get_target_property(cli_sources bifid_cli SOURCES)
+list(FILTER cli_sources EXCLUDE REGEX "main.cpp$")
+set_target_properties(bifid_cli PROPERTIES SOURCES "${cli_sources}")
+if(SKBUILD)
+  return()
+endif()
+
+add_library(bifid_mpi STATIC parallel/mpi_link.cpp)
+target_link_libraries(bifid_mpi PUBLIC bifid_parallel PRIVATE MPI::MPI_CXX)
+
+include(GNUInstallDirs)
+file(RELATIVE_PATH data_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DATADIR}/bifid")
+add_executable(bifid cli/main.cpp)
+target_compile_definitions(bifid PRIVATE BIFID_DATA_FROM_PROGRAM="${data_from_program}"
+                           BIFID_CHECKOUT="${PROJECT_SOURCE_DIR}")
+target_link_libraries(bifid PRIVATE bifid_cpu_check bifid_cli bifid_mpi)
 set_target_properties(bifid PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
 # libbifid, the public library. Its headers need none of the rooms' dependencies or flags.

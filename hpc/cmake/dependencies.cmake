@@ -1,5 +1,18 @@
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
+if(SKBUILD)
+  # pip builds the Python package, which has no MPI. Its user may not have seen hpc/setup.sh.
+  find_package(Eigen3 QUIET NO_MODULE)
+  find_package(fmt QUIET)
+  find_path(BIFID_nlopt_INCLUDE_DIR nlopt.h)
+  if(NOT Eigen3_FOUND OR NOT fmt_FOUND OR NOT BIFID_nlopt_INCLUDE_DIR)
+    execute_process(COMMAND "${PROJECT_SOURCE_DIR}/hpc/setup.sh" --packages OUTPUT_VARIABLE packages)
+    string(REGEX REPLACE "[ \n]+" " " packages "${packages}")
+    message(FATAL_ERROR "Building bifid from source needs its libraries. Install a wheel, or on "
+                        "Debian and Ubuntu first run: apt-get install python3-dev ${packages}")
+  endif()
+else()
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+endif()
 find_package(Threads REQUIRED)
 # Eigen's package would take a request for 3.4 as one that excludes 5.
 find_package(Eigen3 REQUIRED NO_MODULE)

@@ -14,7 +14,10 @@ set(data_folder "${CMAKE_INSTALL_DATADIR}/bifid")
 install(DIRECTORY experiments DESTINATION "${data_folder}" USE_SOURCE_PERMISSIONS
         REGEX "experiments/run\\.sh$" EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY hpc DESTINATION "${data_folder}" USE_SOURCE_PERMISSIONS
-        REGEX "hpc/(cmake|cpu_check\\.cpp|environment\\.yml|setup\\.sh|venv\\.sh)$" EXCLUDE)
+        REGEX "hpc/(cmake|cpu_check\\.cpp|environment\\.yml|setup\\.sh|wheel_backend\\.py|venv\\.sh)$" EXCLUDE)
+# For hpc/report.sh.
+install(DIRECTORY src/python/bifid_report DESTINATION "${data_folder}/src/python"
+        PATTERN __pycache__ EXCLUDE)
 
 # The library keeps its dependencies to itself, so the exported target is the whole package.
 set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/bifid")

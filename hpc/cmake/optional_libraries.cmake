@@ -33,6 +33,8 @@ function(bifid_check_sundials)
     set(fault "${header} has version ${version}, and 6 or later is needed" PARENT_SCOPE)
   elseif(NOT macros MATCHES "SUNDIALS_DOUBLE_PRECISION 1")
     set(fault "${header} is not for double precision" PARENT_SCOPE)
+  elseif(SKBUILD AND version VERSION_GREATER_EQUAL 7 AND macros MATCHES "SUNDIALS_MPI_ENABLED 1")
+    set(fault "${header} needs MPI, which the Python package goes without" PARENT_SCOPE)
   elseif(version VERSION_GREATER_EQUAL 7)
     # Version 7 keeps its common part in a library of its own. Where that was built with MPI, all
     # of its headers include mpi.h.

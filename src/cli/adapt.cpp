@@ -56,6 +56,7 @@ ExitStatus run_adapt(const Arguments& arguments, Executor& executor) try {
   for (const std::string& warning : model_warnings(fit.model)) print_notice(warning);
   fmt::print("{}\n{}\nThe runs are in {}.\n", format_model(arguments.value("output"), fit.model),
              format_adapt_history(history), join(tables));
+  print_next_report(arguments.value("output"));
   return failures.empty() && !fit.has_failures ? exit_done : exit_tasks_failed;
 } catch (const ComputeError& error) {
   print_notice(fmt::format("error: {}", error.what()));

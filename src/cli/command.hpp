@@ -6,6 +6,7 @@
 
 #include "core/settings.hpp"
 #include "core/text.hpp"
+#include "files/model_file.hpp"
 #include "workflows/session.hpp"
 
 namespace bifid {
@@ -34,6 +35,12 @@ struct Option {
 /// --low, which may be given once for each cheaper level.
 Option low_tables_option();
 
+/// What differs between a CMake build and the Python package.
+struct Installation {
+  std::filesystem::path experiments;  // the folder of the paper's experiment files
+  Names reporter;                     // the command that takes FILE.h5 -o FOLDER
+};
+
 /// A parsed command line.
 struct Arguments {
   Names operands;
@@ -42,6 +49,7 @@ struct Arguments {
   Overrides overrides;
   /// The whole command line, quoted for a shell.
   std::string command_line;
+  Installation installation = {};
 
   [[nodiscard]] bool has(std::string_view name) const { return options.contains(name); }
   [[nodiscard]] const std::string& value(const std::string& name) const { return options.at(name); }
@@ -74,6 +82,22 @@ std::string command_help(const Command& command);
 
 /// Prints "bifid: LINE" on standard error. It is the Notify of every command.
 void print_notice(const std::string& line);
+
+/// A word as a shell must be given it.
+std::string quote_for_shell(const std::string& word);
+
+/// Where the report of a file goes by default.
+std::string report_folder(std::filesystem::path file);
+
+/// Ends a command's output with the command that usually follows it.
+void print_next(const Names& words);
+/// The same with `bifid report` of this file.
+void print_next_report(const std::string& file);
+/// The same for a model: propagation, or more runs where it cannot be trusted yet.
+void print_next_for(const FittedModel& model, const std::string& file);
+
+/// The end of a `bifid fit` of such runs: the options that name their columns, and the output.
+Names fit_words(const data::Runs& runs, const std::string& model);
 
 /// The session of a command, which prints its notices and shows its progress.
 Session session_of(const Arguments& arguments, Executor& executor);

@@ -31,15 +31,6 @@ po::options_description describe(const Command& command) {
   return description;
 }
 
-std::string quote_for_shell(const std::string& word) {
-  constexpr std::string_view plain =
-      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,/:@";
-  if (!word.empty() && word.find_first_not_of(plain) == std::string::npos) return word;
-  std::string quoted = "'";
-  for (const char letter : word) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
-  return quoted + "'";
-}
-
 /// Takes --SECTION.KEY=VALUE or --SECTION.KEY VALUE from the front of `words`, if it is there.
 std::vector<po::option> take_setting(Names& words) {
   const std::string word = words.front();
@@ -183,10 +174,12 @@ std::string program_help() {
 
 std::string command_help(const Command& command) {
   std::ostringstream help;
-  help << fmt::format("bifid {0}: {1}\n\nUsage: bifid {0} {2}\n\n", command.name, command.summary,
-                      command.usage)
-       << describe(command) << "\nExamples:\n";
-  for (const std::string& example : command.examples) help << "  " << example << "\n";
+  help << fmt::format("Example: {3}\n\nbifid {0}: {1}\n\nUsage: bifid {0} {2}\n\n", command.name,
+                      command.summary, command.usage, command.examples.front())
+       << describe(command);
+  if (command.examples.size() > 1) help << "\nMore examples:\n";
+  for (std::size_t k = 1; k < command.examples.size(); ++k)
+    help << "  " << command.examples[k] << "\n";
   if (command.schema != nullptr) help << settings_help(command.schema());
   return help.str();
 }

@@ -15,12 +15,13 @@ Command propagate_command();
 Command suggest_command();
 Command adapt_command();
 Command export_command();
+Command report_command();
 
 /// In the order of --help.
 inline std::vector<Command> all_commands() {
-  return {run_command(),   summary_command(), sample_command(),    inspect_command(),
-          fit_command(),   predict_command(), propagate_command(), suggest_command(),
-          adapt_command(), export_command()};
+  return {sample_command(),    inspect_command(), fit_command(),   predict_command(),
+          propagate_command(), suggest_command(), adapt_command(), run_command(),
+          summary_command(),   report_command(),  export_command()};
 }
 
 }  // namespace bifid

@@ -6,18 +6,20 @@
 #include <cmath>
 
 #include "cli/text_table.hpp"
+#include "core/digits.hpp"
 #include "workflows/propagation_warnings.hpp"
 
 namespace bifid {
 namespace {
 
 /// One that is nearly 1 is shown by what it lacks, which rounding would hide.
-std::string shown_probability(double p) {
-  return p > 0.999 && p < 1 ? fmt::format("1 - {:.4g}", 1 - p) : fmt::format("{:.4g}", p);
+std::string shown_probability(double p, const Matrix& ends) {
+  const double half = (ends(0, 1) - ends(0, 0)) / 2;
+  return p > 0.999 && p < 1 ? "1 - " + format_uncertain(1 - p, half) : format_uncertain(p, half);
 }
 
 std::string shown_probabilities(const Matrix& ends) {
-  return fmt::format("{} to {}", shown_probability(ends(0, 0)), shown_probability(ends(0, 1)));
+  return shown_probability(ends(0, 0), ends) + " to " + shown_probability(ends(0, 1), ends);
 }
 
 std::string longer_arm(double value, const Matrix& ends) {
@@ -33,7 +35,7 @@ std::string format_events(const std::vector<EventResult>& events) {
   std::string notes;
   for (const auto& [text, found] : events) {
     const Estimates& p = found.probability;
-    rows.push_back({text, shown_probability(p.value[0]), shown_probabilities(p.both),
+    rows.push_back({text, shown_probability(p.value[0], p.both), shown_probabilities(p.both),
                     longer_arm(p.value[0], p.sampling), longer_arm(p.value[0], p.surrogate),
                     format_share(found.extrapolated),
                     found.failed > 0 ? format_share(found.failed) : "", found.method});

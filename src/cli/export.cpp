@@ -13,6 +13,7 @@ ExitStatus run_export(const Arguments& arguments, Executor& /*executor*/) {
   fmt::print("{}: {} from the inputs {}\n", arguments.value("output"), count_of(outputs, "output"),
              join(model.data.inputs.names));
   print_notice("an exported model gives no intervals, and no warning beyond its training runs");
+  print_next({"bifid", "predict", arguments.operand(), "points.csv", "-o", "to-compare.csv"});
   return exit_done;
 }
 

@@ -27,10 +27,8 @@ class FieldLines {
     row[0] = label;
     row[1] = "undefined";
     if (std::isnan(all.value[place])) return row;
-    const double finest = (all.both(place, 1) - all.both(place, 0)) / 10;
-    const auto shown = [&](double number) {
-      return format_resolved(number, std::max(finest, 1e-6 * field_.whole.deviation.value[0]));
-    };
+    const double half = (all.both(place, 1) - all.both(place, 0)) / 2;
+    const auto shown = [&](double number) { return format_uncertain(number, half); };
     row[1] = shown(all.value[place]);
     row[2] = fmt::format("{} to {}", shown(all.both(place, 0)), shown(all.both(place, 1)));
     return row;

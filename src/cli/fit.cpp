@@ -13,6 +13,10 @@ namespace bifid {
 namespace {
 
 ExitStatus run_fit(const Arguments& arguments, Executor& executor) {
+  if (const std::filesystem::path given = arguments.operand(); given.extension() == ".csv") {
+    throw InputError(
+        fmt::format("{0} is a table, not a file of settings; write --high {0}", given.string()));
+  }
   const Settings settings = load_settings(fit_schema(), arguments.operand(), arguments.overrides);
   const Destination output = arguments.destination();
   check_writable(output.path);
@@ -25,6 +29,7 @@ ExitStatus run_fit(const Arguments& arguments, Executor& executor) {
     write_model(output.path, fit.model);
     for (const std::string& warning : model_warnings(fit.model)) print_notice(warning);
     fmt::print("{}", format_model(output.path.string(), fit.model));
+    print_next_for(fit.model, output.path.string());
     if (!fit.has_failures) status = exit_done;
   } catch (const ComputeError& error) {
     print_notice(fmt::format("error: {}", error.what()));

@@ -93,7 +93,12 @@ ExitStatus inspect_table(const Arguments& arguments, Executor& /*executor*/) {
   // The description shows the sound columns before a faulty one is refused.
   if (!as_csv) print_description(table, notices);
   require_numbers(table, columns.empty() ? all_columns(table) : columns);
-  if (as_csv) print_clean_csv(table, columns);
+  if (as_csv) {
+    print_clean_csv(table, columns);
+  } else {
+    print_next({"bifid", "fit", "--high", arguments.operand(), "--outputs",
+                table.columns[columns.empty() ? 0 : columns.back()].name, "-o", "model.h5"});
+  }
   return exit_done;
 }
 
@@ -105,7 +110,8 @@ Command inspect_command() {
           .usage = "TABLE [--csv]",
           .operands = {"TABLE"},
           .options = {{"csv", "", "print the columns of numbers as a clean CSV table"}},
-          .examples = {"bifid inspect dakota_tabular.dat", "bifid inspect runs.mat:X --csv > x.csv",
+          .examples = {"bifid inspect low.csv", "bifid inspect dakota_tabular.dat",
+                       "bifid inspect runs.mat:X --csv > x.csv",
                        "bifid inspect runs.csv --data.failed=-999"},
           .schema = reading_schema,
           .run = inspect_table};

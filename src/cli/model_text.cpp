@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "cli/text_table.hpp"
+#include "core/digits.hpp"
 #include "core/statistics.hpp"
 #include "tables/names.hpp"
 #include "tables/table_writer.hpp"
@@ -91,8 +92,13 @@ std::string format_verdicts(const std::vector<ModelResult>& results) {
   const auto worst = std::ranges::min_element(results, {}, [](const ModelResult& result) {
     return std::pair{trust_in(result.fitted->verdict), -result.fitted->validation.relative_error};
   });
-  return "The least trusted output; the model file and bifid-report have every verdict:\n" +
+  return "The least trusted output; the model file and bifid report have every verdict:\n" +
          line_of(*worst);
+}
+
+/// An error from a few rows is known to two digits at best.
+std::string percent(double error) {
+  return std::isnan(error) ? "" : format_uncertain(100 * error, 100 * error) + "%";
 }
 
 std::string format_scores(const FittedModel& model, const std::vector<ModelResult>& results) {
@@ -108,11 +114,10 @@ std::string format_scores(const FittedModel& model, const std::vector<ModelResul
     rows.push_back(
         {result.name, result.nodes,
          output.verdict.empty() ? "" : lower_case(name_of(trust_in(output.verdict))),
-         cell("{:.2e}", validation.error),
+         cell("{:.1e}", validation.error),
          cell("{:.1e} to ", validation.error_lower) + cell("{:.1e}", validation.error_upper),
-         has_rmse ? fmt::format("{:.3g} {}", result.rmse, result.unit) : result.unit,
-         cell("{:.3g}%", 100 * validation.relative_error),
-         cell("{:.0f}%", 100 * validation.coverage),
+         has_rmse ? format_uncertain(result.rmse, result.rmse) + " " + result.unit : result.unit,
+         percent(validation.relative_error), cell("{:.0f}%", 100 * validation.coverage),
          cheaper == 1 ? cell("{:.4f}", validation.correlation) : "",
          has_worth ? worth_in_words(gain_of_cheaper_levels(validation)) : "",
          output.choice == model.method ? "" : output.choice});
@@ -143,7 +148,7 @@ Names level_worth(std::span<const ModelResult> results, Index level) {
   return {cell("{:.4f}", median([&](const Validation& v) {
                  return entry_for_level(v.level_correlation, level);
                })),
-          cell("{:.2e}", median(without)), std::isnan(factor) ? "" : words};
+          cell("{:.1e}", median(without)), std::isnan(factor) ? "" : words};
 }
 
 std::string format_levels(const data::Runs& runs, std::span<const ModelResult> results) {

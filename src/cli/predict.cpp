@@ -12,6 +12,12 @@ ExitStatus run_predict(const Arguments& arguments, Executor& /*executor*/) {
   const std::string& output = arguments.value("output");
   const Settings settings = load_settings(reading_schema(), {}, arguments.overrides);
   arguments.destination().check_new();
+  if (const auto ending =
+          [&](int k) { return std::filesystem::path(arguments.operands[k]).extension(); };
+      ending(0) == ".csv" && ending(1) == ".h5") {
+    throw InputError(fmt::format("the model comes first; write bifid predict {} {}",
+                                 arguments.operands[1], arguments.operands[0]));
+  }
   const FittedModel model = read_model(arguments.operands[0]);
   std::optional<FieldExport> vtk;
   if (arguments.has("vtk")) {
@@ -28,6 +34,7 @@ ExitStatus run_predict(const Arguments& arguments, Executor& /*executor*/) {
   for (const Field& field : model.data.fields)
     parts.push_back(fmt::format("{} of {}", count_of(std::ssize(field.nodes), "node"), field.name));
   fmt::print("{}: {} at {}\n", output, join(parts, " and "), count_of(count, "point"));
+  print_next_for(model, arguments.operands[0]);
   return exit_done;
 }
 

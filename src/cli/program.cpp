@@ -1,3 +1,5 @@
+#include "cli/program.hpp"
+
 #include <fmt/format.h>
 #include <malloc.h>
 
@@ -8,7 +10,6 @@
 #include "core/files.hpp"
 #include "core/stop.hpp"
 #include "core/version.hpp"
-#include "parallel/mpi_link.hpp"
 #include "parallel/world.hpp"
 
 namespace bifid {
@@ -19,15 +20,16 @@ ExitStatus show(const std::string& text) {
   return exit_done;
 }
 
-ExitStatus dispatch(const Names& words, Executor& executor) {
+ExitStatus dispatch(const Names& words, const Installation& installation, Executor& executor) {
   if (words.empty()) {
     fmt::print(stderr, "{}", program_help());
     return exit_bad_input;
   }
   const std::string& name = words.front();
   if (contains({"--help", "-h", "help"}, name)) {
-    return name == "help" && words.size() == 2 ? dispatch({words[1], "--help"}, executor)
-                                               : show(program_help());
+    return name == "help" && words.size() == 2
+               ? dispatch({words[1], "--help"}, installation, executor)
+               : show(program_help());
   }
   if (name == "--version") {
     const BuildInfo build = build_info();
@@ -40,7 +42,9 @@ ExitStatus dispatch(const Names& words, Executor& executor) {
     known.push_back(command.name);
     if (command.name != name) continue;
     if (contains(rest, "--help") || contains(rest, "-h")) return show(command_help(command));
-    return command.run(parse_arguments(command, rest), executor);
+    Arguments arguments = parse_arguments(command, rest);
+    arguments.installation = installation;
+    return command.run(arguments, executor);
   }
   throw InputError(fmt::format("\"{}\" is none of the commands {}{}", name, join(known),
                                did_you_mean(name, known)));
@@ -76,14 +80,14 @@ void keep_freed_memory() {
 }
 
 }  // namespace
-}  // namespace bifid
 
-int main(int argc, char** argv) {
-  using namespace bifid;
+int run_program(const Names& words, const Installation& installation,
+                const std::function<std::unique_ptr<Link>()>& connect) {
   keep_freed_memory();
-  const Names words(argv + 1, argv + argc);
   const auto master = [&](Executor& executor) {
-    return guarded([&] { return dispatch(words, executor); });
+    return guarded([&] { return dispatch(words, installation, executor); });
   };
-  return guarded([&] { return run_world(make_job, start_mpi, master); });
+  return guarded([&] { return run_world(make_job, connect, master); });
 }
+
+}  // namespace bifid

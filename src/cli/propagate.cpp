@@ -27,6 +27,7 @@ ExitStatus run_propagate(const Arguments& arguments, Executor& executor) try {
   write_uq_file(arguments.value("output"), results, session.provenance(settings));
   if (vtk) vtk->write_propagation(results);
   fmt::print("{}: {}", arguments.value("output"), format_propagation(results));
+  print_next_report(arguments.value("output"));
   return exit_done;
 } catch (const ComputeError& error) {
   throw InputError(error.what());  // The distributions reach where the surrogate is not finite.

@@ -25,11 +25,10 @@ struct Figure {
   double extrapolated = not_a_number;
   double failed = not_a_number;
 
-  /// With the digits that show the spread, and that tell the ends of the interval apart.
+  /// With the digits that its interval supports.
   [[nodiscard]] std::string shown(double number) const {
-    const double width = estimate.both(0, 1) - estimate.both(0, 0);
-    const double finest = spread == 0 ? 0 : std::clamp(width / 10, 1e-6 * spread, 1e-3 * spread);
-    return format_resolved(number, finest);
+    if (spread == 0) return format_resolved(number, 0);
+    return format_uncertain(number, (estimate.both(0, 1) - estimate.both(0, 0)) / 2);
   }
 
   [[nodiscard]] std::string shown_interval(double lower, double upper) const {
@@ -124,10 +123,10 @@ std::string check_line(const MultiFidelityMean& check, const Figure& mean) {
   if (!check.rows_follow_inputs) {
     verdict = "no check, as the training rows do not follow these inputs";
   }
+  const auto shown = [&](double x) { return format_uncertain(x, (check.upper - check.lower) / 2); };
   return fmt::format("Multi-fidelity Monte Carlo mean from {} pairs{}: {} ({}); {}\n", check.pairs,
                      check.levels > 2 ? fmt::format(" and {} levels", check.levels) : "",
-                     mean.shown(check.value), mean.shown_interval(check.lower, check.upper),
-                     verdict);
+                     shown(check.value), shown(check.lower) + " to " + shown(check.upper), verdict);
 }
 
 std::string doubt_lines(const Propagation& output, const Figure& mean, Index failed_runs) {

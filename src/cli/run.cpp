@@ -10,6 +10,7 @@
 #include "cli/summary_text.hpp"
 #include "core/files.hpp"
 #include "workflows/study.hpp"
+#include "workflows/study/experiment.hpp"
 
 namespace bifid {
 namespace {
@@ -54,7 +55,9 @@ std::string describe_work(const Experiment& experiment) {
 }
 
 ExitStatus run_experiment(const Arguments& arguments, Executor& executor) {
-  const Settings settings = experiment_settings(arguments.operand(), arguments.overrides);
+  const Settings settings =
+      experiment_settings(experiment_named(arguments.operand(), arguments.installation.experiments),
+                          arguments.overrides);
   const bool dry = arguments.has("dry-run");
   if (!dry && !arguments.has("output")) throw InputError("--output is missing; add -o RESULTS.h5");
   if (arguments.has("output")) check_writable(arguments.value("output"));
@@ -74,6 +77,7 @@ ExitStatus run_experiment(const Arguments& arguments, Executor& executor) {
     return exit_stopped;
   }
   print_notice("the results are in " + output);
+  print_next_report(output);
   const bool failures = !summary.failed_simulations.empty() ||
                         std::ranges::any_of(summary.series, &SeriesSummary::failed);
   return failures ? exit_tasks_failed : exit_done;
@@ -84,7 +88,7 @@ ExitStatus run_experiment(const Arguments& arguments, Executor& executor) {
 Command run_command() {
   return {
       .name = "run",
-      .summary = "compare the methods over many initialisations and draws of the data",
+      .summary = "Compare the methods over many initialisations and draws of the data",
       .usage =
           "[EXPERIMENT.ini] [[--low FILE]... --high FILE --outputs Y,Z] [OPTIONS] -o RESULTS.h5",
       .operands = {"[EXPERIMENT.ini]"},
@@ -98,8 +102,8 @@ Command run_command() {
                   {"seed", "N", "the seed of every random stream", false, "study.seed"},
                   {"dry-run", "", "print the tasks and their estimated cost, and run nothing"},
                   {"force", "", "discard earlier results at the output, and start afresh"}},
-      .examples = {"mpirun bifid run experiments/beam.ini -o beam.h5",
-                   "bifid run --low low.csv --high high.csv --outputs tip -o tip.h5",
+      .examples = {"bifid run beam -o beam.h5",
+                   "mpirun bifid run --low low.csv --high high.csv --outputs tip -o study.h5",
                    "bifid run experiments/beam.ini --sweep.data.n_high=10,20,40 --dry-run"},
       .schema = experiment_schema,
       .run = run_experiment};

@@ -7,6 +7,7 @@
 #include "cli/text_table.hpp"
 #include "core/stop.hpp"
 #include "data/related_rows.hpp"
+#include "tables/names.hpp"
 #include "tables/scan.hpp"
 #include "workflows/campaign.hpp"
 #include "workflows/sample.hpp"
@@ -21,7 +22,17 @@ Schema sample_schema() {
   return schema += sampling_schema();
 }
 
-ExitStatus report_sample(const std::string& output, const SampledRuns& sampled) {
+void print_next_sample(const Arguments& arguments, const data::Runs& runs) {
+  if (runs.high().name != "high") {
+    return print_next({"bifid", "sample", arguments.operand(), "--fidelity", "high", "-n", "20",
+                       "-o", "high.csv"});
+  }
+  print_next(concatenated({"bifid", "fit", "--low", "low.csv", "--high", arguments.value("output")},
+                          fit_words(runs, "model.h5")));
+}
+
+ExitStatus report_sample(const Arguments& arguments, const SampledRuns& sampled) {
+  const std::string& output = arguments.value("output");
   constexpr std::size_t most_shown = 5;
   const Names& failures = sampled.failures;
   for (std::size_t i = 0; i < std::min(failures.size(), most_shown); ++i) print_notice(failures[i]);
@@ -35,6 +46,7 @@ ExitStatus report_sample(const std::string& output, const SampledRuns& sampled) 
     print_notice("the table holds labels, so fit it with --inputs " +
                  join(sampled.runs.inputs.names, ","));
   }
+  print_next_sample(arguments, sampled.runs);
   if (failures.empty()) return exit_done;
   print_notice(fmt::format(
       "{} failed, with nan for outputs; --sample.retry_failed=true makes such runs again",
@@ -55,9 +67,8 @@ ExitStatus run_sample(const Arguments& arguments, Executor& executor) try {
       return read_points(arguments.value("at"), inputs, settings);
     };
   }
-  return report_sample(arguments.value("output"),
-                       sample_simulator(settings, request, arguments.destination(),
-                                        session_of(arguments, executor)));
+  return report_sample(arguments, sample_simulator(settings, request, arguments.destination(),
+                                                   session_of(arguments, executor)));
 } catch (const Stopped&) {
   return stopped_early(arguments);
 }
@@ -78,7 +89,7 @@ Command sample_command() {
                   {"seed", "N", "the seed of the points", false, "study.seed"},
                   {"output,o", "TABLE.csv", "the table to write: inputs, then outputs", true},
                   {"force", "", "replace the table, and forget the runs of its journal"}},
-      .examples = {"bifid sample beam --fidelity low -n 1000 -o low.csv",
+      .examples = {"bifid sample beam --fidelity low -n 250 -o low.csv",
                    "mpirun bifid sample beam --fidelity high --at points.csv -o high.csv",
                    "mpirun bifid sample solver.ini --fidelity high -n 64 --sample.design=sobol "
                    "-o high.csv"},

@@ -6,6 +6,7 @@
 #include "bifid/core/error.hpp"
 #include "cli/commands.hpp"
 #include "files/inputs_file.hpp"
+#include "tables/names.hpp"
 #include "tables/scan.hpp"
 #include "tables/table_writer.hpp"
 #include "workflows/suggest.hpp"
@@ -104,6 +105,14 @@ ExitStatus run_suggest(const Arguments& arguments, Executor& /*executor*/) {
   const bool had_no_choice = options.costs.size() == 0 && !model.data.cheaper().empty();
   fmt::print("Run {}.{}\n", suggested_levels(suggestion, model.data),
              had_no_choice ? " With --costs, cheaper runs are weighed too." : "");
+  fmt::print("Add their results to your tables, and fit again.\n");
+  Names refit{"bifid", "fit"};
+  for (const Level& level : model.data.levels) {
+    refit.emplace_back(&level == &model.data.high() ? "--high" : "--low");
+    refit.push_back(level.origin.source.ends_with(".csv") ? level.origin.source
+                                                          : level.name + ".csv");
+  }
+  print_next(concatenated(refit, fit_words(model.data, "better.h5")));
   return exit_done;
 }
 

@@ -74,7 +74,7 @@ ExitStatus summarise_model(const std::filesystem::path& path, const Arguments& a
   return exit_done;
 }
 
-ExitStatus summarise(const Arguments& arguments, Executor& /*executor*/) {
+ExitStatus summarise(const Arguments& arguments) {
   const std::filesystem::path path = arguments.operands.front();
   const bool checks = arguments.has("check");
   if (!std::filesystem::exists(path) && std::filesystem::exists(Destination{path}.journal())) {
@@ -102,17 +102,25 @@ ExitStatus summarise(const Arguments& arguments, Executor& /*executor*/) {
   return exit_done;
 }
 
+ExitStatus run_summary(const Arguments& arguments, Executor& /*executor*/) {
+  const ExitStatus status = summarise(arguments);
+  if (!arguments.has("csv") && !arguments.has("check") &&
+      std::filesystem::exists(arguments.operand()))
+    print_next_report(arguments.operand());
+  return status;
+}
+
 }  // namespace
 
 Command summary_command() {
   return {.name = "summary",
-          .summary = "print what a result, model or UQ file holds, or how far its job has got",
+          .summary = "Print what a result, model or UQ file holds, or how far its job has got",
           .usage = "FILE.h5 [--csv | --check]",
           .operands = {"FILE.h5"},
           .options = {{"csv", "", "print a line per method or statistic, at full precision"},
                       {"check", "", "exit with 0 if the run is complete, and with 75 if not"}},
-          .examples = {"bifid summary beam.h5", "bifid summary beam.h5 --csv > beam.csv"},
-          .run = summarise};
+          .examples = {"bifid summary model.h5", "bifid summary beam.h5 --csv > beam.csv"},
+          .run = run_summary};
 }
 
 }  // namespace bifid

@@ -8,4 +8,8 @@ namespace bifid {
 /// `resolution`: 101325.0372 rather than 101325. A resolution that is 0 or NaN asks for no more.
 std::string format_resolved(double value, double resolution);
 
+/// The value down to the second significant digit of its uncertainty: -6.2338 for +-0.0042. Where
+/// that is 0 or NaN, it has six digits.
+std::string format_uncertain(double value, double uncertainty);
+
 }  // namespace bifid

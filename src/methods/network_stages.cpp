@@ -118,19 +118,22 @@ Names ignored_inputs(const Problem& problem, const InputScaling& network) {
   return lines;
 }
 
+/// Small weights keep each unit on a short stretch of its activation, so few rows give a smooth
+/// interpolant, close to a polynomial of low degree. The sizes were chosen on seeds 101 to 116 of
+/// the beam study, which are not reported.
+void start_gently(Layer& first) {
+  first.weights.rowwise().normalize();
+  first.weights *= 0.18;
+  first.biases *= 0.4;
+}
+
 }  // namespace
 
 NetworkSurrogate untrained_network(const Problem& problem, const Dataset& rows) {
   const Architecture shape = architecture_of(problem.settings, problem.architecture, rows.x.cols());
   Network network = random_network(shape, problem.random.fork("weights"));
-  start_gently(problem.settings, {.weights = 0.5, .biases = 2}, network.layers.front());
+  if (problem.settings.text("network.start") == "gentle") start_gently(network.layers.front());
   return {InputScaling::fit(rows.x), std::move(network), OutputScaling::fit(rows.y)};
-}
-
-void start_gently(const Settings& settings, const GentleStart& start, Layer& layer) {
-  if (settings.text("network.start") != "gentle") return;
-  layer.weights *= start.weights;
-  layer.biases *= start.biases * std::sqrt(static_cast<double>(layer.weights.cols()));
 }
 
 SharedStep low_stage_step() {

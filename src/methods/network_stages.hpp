@@ -17,16 +17,6 @@ struct LowStage {
 /// Scaled to these rows, with the member's initial weights.
 NetworkSurrogate untrained_network(const Problem& problem, const Dataset& rows);
 
-/// Small weights and scattered biases put each unit on another part of its activation, over a short
-/// stretch. Few rows then give a smooth interpolant, close to a polynomial of low degree. The sizes
-/// were chosen on seed 101 of the beam study, which is not reported.
-struct GentleStart {
-  double weights;  // a factor
-  double biases;   // they are uniform within this of 0
-};
-/// Rescales a new layer, where network.start asks for it.
-void start_gently(const Settings& settings, const GentleStart& start, Layer& layer);
-
 /// The training on the cheapest level that has rows, which the transfer methods of a member share.
 SharedStep low_stage_step();
 LowStage low_stage(const Problem& problem);

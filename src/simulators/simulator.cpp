@@ -4,16 +4,15 @@
 
 #include "bifid/core/error.hpp"
 #include "simulators/battery/battery.hpp"
+#include "simulators/function.hpp"
 
 namespace bifid {
 namespace {
 
 const std::vector<SimulatorType>& simulator_types() {
   static const std::vector<SimulatorType> types = {
-      beam_simulator(),
-      beam_stress_simulator(),
-      battery_simulator(),
-      command_simulator(),
+      beam_simulator(),    beam_stress_simulator(), battery_simulator(),
+      command_simulator(), function_simulator(),
   };
   return types;
 }
@@ -23,6 +22,7 @@ const std::vector<SimulatorType>& simulator_types() {
 Names simulator_names() {
   Names names;
   for (const SimulatorType& type : simulator_types()) names.push_back(type.name);
+  std::erase(names, function_simulator().name);
   return names;
 }
 

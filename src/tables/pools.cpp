@@ -192,6 +192,17 @@ void settle_groups(FidelityTable& high, const std::string& groups) {
   high.groups = single_groups(high.table.values.rows());
 }
 
+void warn_of_swapped_tables(const data::Runs& runs, const Notify& notify) {
+  const Level& high = runs.high();
+  if (runs.cheaper().empty()) return;
+  const Level& low = *std::ranges::max_element(runs.cheaper(), {}, &Level::size);
+  if (high.size() <= low.size()) return;
+  notify(fmt::format(
+      "warning: the high-fidelity table has {} rows, and the low-fidelity one only {}. Are they "
+      "swapped? --high takes the few accurate runs, and --low the many cheap ones",
+      high.size(), low.size()));
+}
+
 }  // namespace
 
 Schema table_schema() {
@@ -268,6 +279,7 @@ data::Runs load_runs(const Settings& settings, const Notify& notify) {
                                      notify));
   }
   settle_inputs(runs, settings, notify);
+  warn_of_swapped_tables(runs, notify);
   runs.fields = gather_fields(settings, tables, runs, notify);
   if (settings.text("data.inputs").empty())
     warn_of_results_among_inputs(runs.inputs.names, runs.levels.front().x, runs.high().x, notify);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "bifid/core/error.hpp"
+#include "core/digits.hpp"
 #include "uq/choice.hpp"
 #include "uq/quoted_words.hpp"
 
@@ -69,6 +70,16 @@ Distribution filling_law(const data::Runs& runs, Index input) {
                        runs.inputs, input);
 }
 
+/// The uniform law over the range of an input's runs.
+std::string law_over_runs(const data::Runs& runs, Index input) {
+  const Vector values = runs.levels.empty() ? Vector() : Vector(runs.points().col(input));
+  if (values.size() == 0) return "uniform(0, 1)";
+  const double range = values.maxCoeff() - values.minCoeff();
+  if (range == 0) return fmt::format("{}", values[0]);
+  return fmt::format("uniform({}, {})", format_uncertain(values.minCoeff(), range),
+                     format_uncertain(values.maxCoeff(), range));
+}
+
 }  // namespace
 
 bool is_correlation_name(std::string_view name) {
@@ -110,7 +121,7 @@ JointLaw parse_joint_law(const std::vector<LawLine>& lines, const std::string& s
     if (marginals[j].distribution.quantile) continue;
     const Names& labels = runs.inputs.labels(j);
     if (missing.empty())
-      example = labels.empty() ? "uniform(0, 1)" : "choice(" + join(labels) + ")";
+      example = labels.empty() ? law_over_runs(runs, j) : "choice(" + join(labels) + ")";
     missing.push_back(names[j]);
   }
   if (!missing.empty()) {

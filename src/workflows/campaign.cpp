@@ -7,6 +7,7 @@
 
 #include "bifid/core/error.hpp"
 #include "core/bytes.hpp"
+#include "simulators/function.hpp"
 #include "simulators/levels.hpp"
 #include "uq/choice.hpp"
 #include "uq/design.hpp"
@@ -50,13 +51,18 @@ std::string inputs_recipe(const std::string& described, const JointLaw& law, con
   return lacked.empty() ? described : described + "; without " + join(lacked);
 }
 
+/// It also takes the simulator that only Python can give, without naming it.
+Rule model_rule() {
+  const Rule named = rules::or_word(rules::one_of(simulator_names()), "");
+  return {named.description, rules::or_word(named, function_simulator().name).normalise};
+}
+
 }  // namespace
 
 Schema sampling_schema() {
   const Rule pool_size = rules::integer(0, most_runs);
   Schema schema{{
-      {"data.model", "", rules::or_word(rules::one_of(simulator_names()), ""),
-       "The simulator to sample"},
+      {"data.model", "", model_rule(), "The simulator to sample"},
       {"sample.design", "random", rules::one_of(design_names()), "How the points are spread"},
       {"sample.nested", "true", rules::flag(),
        "Whether the larger pool begins with the points of the smaller"},

@@ -30,7 +30,7 @@ std::set<std::string> names_like_bands(const data::Runs& runs) {
   return found;
 }
 
-Names prediction_columns(const FittedModel& model, Names columns) {
+Names columns_after(const FittedModel& model, Names columns) {
   const std::set<std::string> taken = names_like_bands(model.data);
   const auto add = [&](const std::string& output, bool has_interval) {
     columns.push_back(output);
@@ -73,31 +73,44 @@ Matrix prediction_rows(const FittedModel& model, const Matrix& points, const Row
 
 }  // namespace
 
-Index predict_table(const FittedModel& model, const std::filesystem::path& points,
-                    const ReadOptions& reading, const std::filesystem::path& output,
-                    const Notify& notify, const std::function<void(const Matrix&)>& on_points) {
+Names prediction_columns(const FittedModel& model) {
+  return columns_after(model, select_inputs(model.data.inputs, needed_inputs(model.data)).names);
+}
+
+Index predict_blocks(const FittedModel& model, const std::filesystem::path& points,
+                     const ReadOptions& reading, const Notify& notify, Index columns,
+                     const std::function<void(const Matrix& points, const Matrix& rows)>& take) {
   constexpr Index most_rows = 2048;
   constexpr Index most_values = 1 << 20;
   const Rows needed = needed_inputs(model.data);
-  const Inputs inputs = select_inputs(model.data.inputs, needed);
-  const Names columns = prediction_columns(model, inputs.names);
-  const Index step = std::clamp<Index>(most_values / std::ssize(columns), 1, most_rows);
+  const Index step = std::clamp<Index>(most_values / columns, 1, most_rows);
   PointCheck check(model);
   Index count = 0;
-  write_table(output, columns, [&](TableWriter& table) {
-    table.label(inputs);
-    scan_points(points, model.data, notify, reading, [&](const Matrix& block) {
-      for (Index first = 0; first < block.rows(); first += step) {
-        const Index rows = std::min(step, block.rows() - first);
-        table.write(
-            prediction_rows(model, block.middleRows(first, rows), needed, std::ssize(columns)));
-      }
-      if (on_points) on_points(block);
-      check.add(block);
-      count += block.rows();
-    });
+  scan_points(points, model.data, notify, reading, [&](const Matrix& block) {
+    for (Index first = 0; first < block.rows(); first += step) {
+      const Matrix some = block.middleRows(first, std::min(step, block.rows() - first));
+      take(some, prediction_rows(model, some, needed, columns));
+    }
+    check.add(block);
+    count += block.rows();
   });
   for (const std::string& warning : check.warnings()) notify("warning: " + warning);
+  return count;
+}
+
+Index predict_table(const FittedModel& model, const std::filesystem::path& points,
+                    const ReadOptions& reading, const std::filesystem::path& output,
+                    const Notify& notify, const std::function<void(const Matrix&)>& on_points) {
+  const Names columns = prediction_columns(model);
+  Index count = 0;
+  write_table(output, columns, [&](TableWriter& table) {
+    table.label(select_inputs(model.data.inputs, needed_inputs(model.data)));
+    count = predict_blocks(model, points, reading, notify, std::ssize(columns),
+                           [&](const Matrix& some, const Matrix& rows) {
+                             table.write(rows);
+                             if (on_points) on_points(some);
+                           });
+  });
   return count;
 }
 

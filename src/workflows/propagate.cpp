@@ -175,7 +175,10 @@ InputSource read_input_source(const Settings& settings, const data::Runs& runs,
   const std::string& table = settings.text("propagate.samples");
   const std::string& file = settings.text("propagate.distributions");
   if (table.empty() == file.empty()) {
-    throw InputError("give either --distributions INPUTS.ini or --samples TABLE");
+    throw InputError(
+        fmt::format("give either --distributions INPUTS.ini or --samples TABLE; the first has a "
+                    "line for each input, such as {} = uniform(9, 11)",
+                    runs.inputs.names.front()));
   }
   if (table.empty()) return {.laws = read_distributions(file, runs)};
   return {.samples = read_input_samples(table, runs, read_options(settings), notify)};

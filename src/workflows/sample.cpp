@@ -101,7 +101,7 @@ Settings simulator_settings(Schema schema, const std::string& source, const Over
   if (contains(known, source)) {
     return load_settings(std::move(schema), {}, overrides).set("data.model", source);
   }
-  if (!std::filesystem::exists(source)) {
+  if (!source.empty() && !std::filesystem::exists(source)) {
     throw InputError(fmt::format("\"{}\" is neither an experiment file nor one of the models {}{}",
                                  source, join(known), did_you_mean(source, known)));
   }

@@ -42,5 +42,15 @@ TEST(Digits, AreSixOrAsManyAsTheResolutionNeeds) {
   EXPECT_EQ(format_resolved(0, 0), "0");
 }
 
+TEST(Digits, FollowTheUncertainty) {
+  EXPECT_EQ(format_uncertain(-6.233841, 0.0042), "-6.2338");
+  EXPECT_EQ(format_uncertain(101325.03726, 2e-3), "101325.0373");
+  EXPECT_EQ(format_uncertain(20417, 3000), "20400");
+  EXPECT_EQ(format_uncertain(0.5, 0.01), "0.500");
+  EXPECT_EQ(format_uncertain(1.2345e-7, 3e-8), "1.23e-07");
+  EXPECT_EQ(format_uncertain(1.2345e-9, 3e-5), "1e-09");
+  EXPECT_EQ(format_uncertain(1.23456789, not_a_number), "1.23457");
+}
+
 }  // namespace
 }  // namespace bifid

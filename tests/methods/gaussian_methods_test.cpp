@@ -152,8 +152,14 @@ TEST_P(GaussianMethod, WarnsOfTwoRowsAndIsHonestWithFour) {
 TEST_P(GaussianMethod, RefusesTooManyRowsBeforeFitting) {
   const Settings settings(method_schema());
   EXPECT_GT(find_method(GetParam()).cost(settings, "fnn", {4, 250, 20}), 0);
-  EXPECT_ERROR(find_method(GetParam()).cost(settings, "fnn", {4, 250, 5000}), InputError,
-               "the limit is 3000");
+  const auto cost_of_many = [&] {
+    return find_method(GetParam()).cost(settings, "fnn", {4, 250, 5000});
+  };
+  if (std::string(GetParam()) == "auto") {
+    EXPECT_GT(cost_of_many(), 0);
+  } else {
+    EXPECT_ERROR(cost_of_many(), InputError, "the limit is 3000");
+  }
 }
 
 TEST_P(GaussianMethod, RefusesADamagedRecord) {

@@ -37,12 +37,13 @@ def run(command, folder, **variables):
         timeout=1800,
     )
     assert result.returncode == 0, result.stderr
+    return result.stdout
 
 
 def run_shell_examples(page, folder):
     script = "".join(blocks(page, "sh"))
     path = os.pathsep.join([str(BUILD), str(BUILD / "venv/bin"), os.environ["PATH"]])
-    run(["bash", "-euxo", "pipefail", "-c", script], folder, PATH=path)
+    return run(["bash", "-euxo", "pipefail", "-c", script], folder, PATH=path)
 
 
 def mirror_checkout(folder):
@@ -65,7 +66,11 @@ def mirror_checkout(folder):
 @pytest.fixture(scope="module")
 def tutorial(tmp_path_factory):
     folder = mirror_checkout(tmp_path_factory.mktemp("tutorial"))
-    run_shell_examples("docs/tutorial.md", folder)
+    (folder / "printed.txt").write_text(run_shell_examples("docs/tutorial.md", folder))
+    # Other pages read a study too.
+    few = ("--study.initializations=3", "--study.replications=3")
+    tables = ("--low", "low.csv", "--high", "high.csv", "--outputs", "tip")
+    run([BUILD / "bifid", "run", *tables, *few, "-o", "study.h5"], folder)
     return folder
 
 
@@ -84,12 +89,23 @@ def test_tutorial_ends_with_true_answers(tutorial, bifid):
     assert list(predicted) == pytest.approx(
         list(pd.read_csv(bifid.folder / "true.csv")["tip"]), 1e-3
     )
-    assert len(pd.read_csv(tutorial / "high.csv")) == 24
-    for name in ("model", "uq", "study"):
-        assert (tutorial / f"{name}-report/index.html").is_file()
+    assert (tutorial / "uq-report/index.html").is_file()
 
 
-@pytest.mark.parametrize("page", ["docs/reading-results.md", "docs/reports.md"])
+def test_tutorial_shows_what_is_printed(tutorial):
+    printed = (tutorial / "printed.txt").read_text()
+    shown = "".join(blocks("docs/tutorial.md", "text"))
+    # The numbers vary with the processor, and the verdicts and the next commands must not.
+    for pattern in (r"^Next: .*", r"^tip\. \w+:"):
+        assert re.findall(pattern, printed, re.M) == re.findall(pattern, shown, re.M)
+    assert float(re.search(r"^tip < -7.2 +\S+ +\S+ to (\S+)", printed, re.M)[1]) < 0.005
+
+
+def test_the_network_of_the_page_on_methods(tutorial):
+    assert "bfwl" in run_shell_examples("docs/methods.md", tutorial)
+
+
+@pytest.mark.parametrize("page", ["docs/reading-results.md", "docs/reports.md", "docs/export.md"])
 def test_reading_the_tutorials_files(tutorial, page):
     run_shell_examples(page, tutorial)
     for example in blocks(page, "python"):

@@ -13,7 +13,7 @@ namespace bifid {
 struct KnownEvent {
   std::string name;
   std::string event;
-  std::vector<KnownSurrogate::Formula> quantities;
+  std::vector<KnownSurrogate::KnownFormula> quantities;
   JointLaw law;
   double truth = 0;
 
@@ -36,15 +36,17 @@ inline JointLaw law_of_texts(const Names& texts, std::vector<InputCorrelation> c
 }
 
 inline std::vector<KnownEvent> known_events() {
-  using Formula = KnownSurrogate::Formula;
+  using KnownFormula = KnownSurrogate::KnownFormula;
   const auto normals = [](std::size_t count) { return alike_inputs(count, "normal(0, 1)"); };
-  const auto input = [](Index j) { return Formula([j](const Point& x) { return x[j]; }); };
-  const Formula sum = [](const Point& x) { return x.sum(); };
-  const Formula largest = [](const Point& x) { return x.cwiseAbs().maxCoeff(); };
-  const Formula squares = [](const Point& x) { return x.squaredNorm(); };
+  const auto input = [](Index j) { return KnownFormula([j](const Point& x) { return x[j]; }); };
+  const KnownFormula sum = [](const Point& x) { return x.sum(); };
+  const KnownFormula largest = [](const Point& x) { return x.cwiseAbs().maxCoeff(); };
+  const KnownFormula squares = [](const Point& x) { return x.squaredNorm(); };
   // The margin leads to x0 > 6. The likelier region shows only from x1 = 4.5 on.
-  const Formula misleading = [](const Point& x) { return std::max(x[0], 6 + 20 * (x[1] - 4.8)); };
-  const Formula by_label = [](const Point& x) { return x[1] + (x[0] == 1 ? 5 : 0); };
+  const KnownFormula misleading = [](const Point& x) {
+    return std::max(x[0], 6 + 20 * (x[1] - 4.8));
+  };
+  const KnownFormula by_label = [](const Point& x) { return x[1] + (x[0] == 1 ? 5 : 0); };
   const auto tail = normal_tail;
   const double chi_square = 2 * standard_gamma_upper_quantile(10, 1e-6);
   return {

@@ -8,7 +8,7 @@ namespace bifid {
 /// offset + shapes a(x), where each amplitude is a formula whose error has the `kernel`.
 inline std::shared_ptr<const FieldSurrogate> known_field(
     const Vector& offset, const Matrix& shapes,
-    const std::vector<KnownSurrogate::Formula>& formulas,
+    const std::vector<KnownSurrogate::KnownFormula>& formulas,
     const KnownSurrogate::Kernel& kernel = [](const Point&, const Point&) { return 0.0; },
     double unresolved = 0) {
   std::vector<std::shared_ptr<const ScalarSurrogate>> amplitudes;
@@ -19,7 +19,7 @@ inline std::shared_ptr<const FieldSurrogate> known_field(
       offset, shapes, per_output(amplitudes), Vector::Constant(offset.size(), unresolved)});
 }
 
-inline KnownSurrogate::Formula input_number(Index j) {
+inline KnownSurrogate::KnownFormula input_number(Index j) {
   return [j](const Point& x) { return x[j]; };
 }
 

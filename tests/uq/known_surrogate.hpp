@@ -16,10 +16,10 @@ using Point = Eigen::RowVectorXd;
 /// A formula in the role of a surrogate, with a given covariance of its error, if any.
 class KnownSurrogate final : public ScalarSurrogate {
  public:
-  using Formula = std::function<double(const Point&)>;
+  using KnownFormula = std::function<double(const Point&)>;
   using Kernel = std::function<double(const Point&, const Point&)>;
 
-  explicit KnownSurrogate(Formula formula, Kernel kernel = {})
+  explicit KnownSurrogate(KnownFormula formula, Kernel kernel = {})
       : formula_(std::move(formula)), kernel_(std::move(kernel)) {}
 
   [[nodiscard]] Vector predict(const Matrix& points) const override {
@@ -43,14 +43,14 @@ class KnownSurrogate final : public ScalarSurrogate {
   [[nodiscard]] Record save() const override { return {}; }
 
  private:
-  static Vector each(const Matrix& points, const Formula& formula) {
+  static Vector each(const Matrix& points, const KnownFormula& formula) {
     Vector values(points.rows());
     Point point;
     for (Index i = 0; i < points.rows(); ++i) values[i] = formula(point = points.row(i));
     return values;
   }
 
-  Formula formula_;
+  KnownFormula formula_;
   Kernel kernel_;
 };
 

@@ -11,7 +11,7 @@
 namespace bifid {
 namespace {
 
-using Formula = double (*)(double a, double b);
+using KnownFormula = double (*)(double a, double b);
 
 double ripples(double a, double b) { return std::sin(6 * a) * std::cos(5 * b) + a; }
 double tilted_ripples(double a, double b) { return 0.8 * ripples(a, b) + 0.1 * b; }
@@ -22,13 +22,13 @@ JointLaw square_law() {
       {{"a", parse_distribution("uniform(0, 1)")}, {"b", parse_distribution("uniform(0, 1)")}});
 }
 
-Level level_by_formula(const std::string& name, Index count, Formula formula) {
+Level level_by_formula(const std::string& name, Index count, KnownFormula formula) {
   Level level{name, sample_design("sobol", square_law(), count, Random(3)), Matrix(count, 1)};
   for (Index i = 0; i < count; ++i) level.y(i, 0) = formula(level.x(i, 0), level.x(i, 1));
   return level;
 }
 
-data::Runs runs_by_formula(Formula low, Index low_count, Formula high, Index high_count) {
+data::Runs runs_by_formula(KnownFormula low, Index low_count, KnownFormula high, Index high_count) {
   return {square_law().inputs(),
           {"y"},
           {level_by_formula("low", low_count, low), level_by_formula("high", high_count, high)}};
@@ -62,7 +62,7 @@ TEST(ChoiceOfRuns, IgnoresTheUnitsOfTheOutputs) {
 }
 
 TEST(ChoiceOfRuns, FillsSpaceWhereNothingVaries) {
-  const Formula flat = [](double, double) { return 2.0; };
+  const KnownFormula flat = [](double, double) { return 2.0; };
   data::Runs runs = runs_by_formula(flat, 1, flat, 1);
   runs.levels.back().x.setZero();
   const Suggestion next = suggested(runs, 1);

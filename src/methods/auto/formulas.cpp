@@ -1,5 +1,5 @@
 // The prediction of a blend as a Formula. Each function mirrors the one that its header names, and
-// tests/methods/contract_test.cpp and tests/cli/test_export.py hold the two together.
+// tests/cli/test_export.py holds the two together.
 
 #include <cmath>
 #include <optional>

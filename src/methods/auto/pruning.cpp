@@ -101,7 +101,8 @@ bool hides_low_errors(const Ladder& ladder, const Blend& blend, const Matrix& pr
 PrunedBlend pruned(Ladder ladder, const Blend& blend, const Matrix& probes, double error) {
   constexpr Index fewest_probes = 100;
   if (probes.rows() < fewest_probes) return {std::move(ladder), blend};
-  const Departure departure(blend.predict(ladder.read(probes)), error);
+  const Normals full = blend.predict(ladder.read(probes));
+  const Departure departure(full, error);
   for (std::size_t level = 0; level < ladder.rungs.size(); ++level) {
     if (!ladder.rungs[level].blend) continue;
     const std::vector<Blend::Part>& parts = ladder.rungs[level].blend->parts();
@@ -118,7 +119,11 @@ PrunedBlend pruned(Ladder ladder, const Blend& blend, const Matrix& probes, doub
     for (Blend::Part& part : parts) part.component = part.component.without_low_errors();
     fewer = Blend(std::move(parts));
   }
-  return {ladder.needed_by(fewer), std::move(fewer)};
+  // What pruning has changed is one more error, which the intervals must hold too.
+  const Normals left = fewer.predict(ladder.read(probes));
+  const double needed =
+      (full.variance + (left.mean - full.mean).cwiseAbs2()).cwiseQuotient(left.variance).mean();
+  return {ladder.needed_by(fewer), Blend(fewer.parts(), std::sqrt(std::fmax(needed, 1)))};
 }
 
 }  // namespace bifid

@@ -1,4 +1,4 @@
-"""The program `bifid-report`."""
+"""The program `bifid-report`, which `bifid report` runs."""
 
 import argparse
 import sys
@@ -6,23 +6,11 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from bifid_report import FileError, Model, Results, load
-from bifid_report.report.content import Report
-from bifid_report.report.models import describe_model
+from bifid_report import FileError
+from bifid_report.report.kinds import describe
 from bifid_report.report.page import write_report
-from bifid_report.report.propagation import describe_propagation
-from bifid_report.report.studies import describe_results
 
 EXIT_BAD_INPUT = 2
-
-
-def _describe(path: Path) -> Report:
-    file = load(path)
-    if isinstance(file, Results):
-        return describe_results(file)
-    if isinstance(file, Model):
-        return describe_model(file)
-    return describe_propagation(file)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -36,19 +24,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "file", metavar="FILE.h5", type=Path, help="from bifid run, fit or propagate"
     )
     parser.add_argument("-o", "--output", metavar="FOLDER", type=Path, required=True)
+    parser.add_argument("--as", dest="program", default=parser.prog, help=argparse.SUPPRESS)
     options = parser.parse_args(arguments)
     # The page and the tables show any name, even where the figures' font lacks its letters.
     warnings.filterwarnings("ignore", "Glyph .* missing from")
     try:
-        report = _describe(options.file)
+        report = describe(options.file)
         write_report(report, options.output)
     except FileError as error:
-        print(f"bifid-report: error: {error}", file=sys.stderr)
+        print(f"{options.program}: error: {error}", file=sys.stderr)
         return EXIT_BAD_INPUT
     except OSError as error:
         place = error.filename or options.output
-        print(f"bifid-report: error: cannot write {place}: {error.strerror}", file=sys.stderr)
+        print(f"{options.program}: error: cannot write {place}: {error.strerror}", file=sys.stderr)
         return EXIT_BAD_INPUT
-    print(report.finding)
+    print(report.answer.result, report.answer.trust, sep="\n")
     print(options.output / "index.html")
     return 0

@@ -99,6 +99,17 @@ void keep_scalars(data::Runs& runs, const Notify& notify) {
 
 }  // namespace
 
+std::filesystem::path experiment_named(const std::string& name,
+                                       const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::path shipped = folder / (name + ".ini");
+  if (std::filesystem::is_regular_file(name, error) || name.find('/') != std::string::npos ||
+      !std::filesystem::is_regular_file(shipped, error)) {
+    return name;
+  }
+  return shipped;
+}
+
 Settings experiment_settings(const std::filesystem::path& file, const Overrides& overrides) {
   Settings settings = load_settings(experiment_schema(), file, overrides);
   const auto overridden = [&](std::string_view key) {

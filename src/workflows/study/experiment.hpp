@@ -14,6 +14,10 @@ Schema experiment_schema();
 /// The experiment file, if there is one, under the overrides. Throws InputError.
 Settings experiment_settings(const std::filesystem::path& file, const Overrides& overrides);
 
+/// The file itself, or else NAME.ini in the folder of shipped experiments, where there is one.
+std::filesystem::path experiment_named(const std::string& name,
+                                       const std::filesystem::path& folder);
+
 /// An experiment whose tables are read, and whose simulators are checked but have not run. It has
 /// one source of runs, and one more for each value of a sweep that changes the data.
 class Experiment {

@@ -38,7 +38,7 @@ def _spending(adaptation: Adaptation) -> Table:
 def _where_runs_went(adaptation: Adaptation) -> list[Plot]:
     names = list(adaptation.points)
     pairs = list(zip_longest(names[::2], names[1::2]))
-    caption = "Where the runs went, two inputs at a time."
+    caption = "Where the runs went, two inputs at a time. They gather where the model was unsure."
     if len(pairs) > MOST_PANELS:
         caption += f" The first {2 * MOST_PANELS} of the {len(names)} inputs are shown."
     return [

@@ -42,12 +42,25 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """What a report opens with, in words."""
+
+    result: str
+    trust: str
+    next_step: str
+
+
+@dataclass(frozen=True)
 class Report:
     source: BifidFile
     title: str
-    finding: str
+    answer: Answer
     sections: list[Section]
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def plots(self) -> list[Plot]:
+        return [part for one in self.sections for part in one.parts if isinstance(part, Plot)]
 
 
 def is_field(file: BifidFile) -> bool:

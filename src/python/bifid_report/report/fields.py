@@ -70,7 +70,10 @@ def fitted_field_section(place: int, field: FittedField) -> Section:
     if np.isfinite(field.held_out.estimate).any():
         parts.append(_worst_run(f"field{place}_worst_run", field))
     if np.isfinite(field.run_errors).any():
-        caption = "The RMSE over the nodes of each high-fidelity run, predicted without it."
+        caption = (
+            "The RMSE over the nodes of each high-fidelity run, predicted without it. A run that "
+            "stands out is unlike the others, or went wrong."
+        )
         draw = partial(figures.run_errors, field=field)
         parts.append(single(f"field{place}_run_errors", caption, draw, height=2.6))
     return Section(f"The field {field.name}", parts)
@@ -99,7 +102,13 @@ def _spread(name: str, view: Curve | Map, field: PropagatedField) -> Plot:
         *(partial(draw, values=part, title=title, **scale) for title, part in alike.items()),
         *(partial(draw, values=v, title=title, cmap="magma", vmin=0) for title, v in sizes.items()),
     ]
-    return _maps(name, f"The statistics of {field.name} at each node.", view, maps)
+    return _maps(
+        name,
+        f"The statistics of {field.name} at each node. The mean and the quantiles share one "
+        "colour scale.",
+        view,
+        maps,
+    )
 
 
 def _indices(name: str, view: Curve | Map, field: PropagatedField) -> Plot:

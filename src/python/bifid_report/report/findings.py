@@ -6,6 +6,7 @@ import pandas as pd
 
 from bifid_report.figures.methods import each_series, series_name
 from bifid_report.figures.style import select
+from bifid_report.report.content import Answer
 from bifid_report.results import Results
 
 VERDICTS = {
@@ -34,33 +35,57 @@ def _name(series: "pd.Series[Any]") -> str:
 
 
 def _network_finding(best: "pd.Series[Any]", summary: pd.DataFrame) -> str:
-    text = f"{_name(best)} is the best network, with a mean error of {best['mean']:.2e}"
+    text = f"{_name(best)} is the best network, with a mean error of {best['mean']:.1e}"
     standard = select(summary, architecture=best["architecture"], method="standard")[
         "mean"
     ].dropna()
     if best["method"] != "standard" and not standard.empty:
-        text += f" against {standard.iloc[0]:.2e} for standard training"
+        text += f" against {standard.iloc[0]:.1e} for standard training"
         text += f", {VERDICTS[best['verdict']]}" if best["verdict"] in VERDICTS else ""
     return text + "."
 
 
-def finding(results: Results) -> str:
+def _finding(results: Results) -> str:
     study = main_study(results)
     summary = select(results.summary, study=study, sweep="")
     network = _best(summary[summary["architecture"] != "baseline"])
     baseline = _best(select(summary, architecture="baseline"))
     sentences = [] if network is None else [_network_finding(network, summary)]
     if baseline is not None and network is None:
-        sentences.append(f"{_name(baseline)} is best, with a mean error of {baseline['mean']:.2e}.")
+        sentences.append(f"{_name(baseline)} is best, with a mean error of {baseline['mean']:.1e}.")
     elif baseline is not None and network is not None:
         outcome = (
             "does better still" if baseline["mean"] < network["mean"] else "is the best baseline"
         )
-        sentences.append(f"The {_name(baseline)} {outcome}, with {baseline['mean']:.2e}.")
+        sentences.append(f"The {_name(baseline)} {outcome}, with {baseline['mean']:.1e}.")
     if not sentences:
         return "No fit has succeeded, so there is nothing to compare."
     opening = f"In the {study} study" if results.complete else f"So far in the {study} study"
     return f"{opening}, {' '.join(sentences)}"
+
+
+def answer(results: Results) -> Answer:
+    summary = select(results.summary, study=main_study(results), sweep="")
+    best = _best(summary)
+    if best is None:
+        step = "Mend what the warnings name." if results.complete else "Let the job go on."
+        return Answer(_finding(results), "There is no figure to trust yet.", step)
+    trust = (
+        "An error is the RMSE on runs that the fit did not see, over the size of the output. "
+        f"That of {_name(best)} is the mean of {best['done']} fits, which range from "
+        f"{best['min']:.1e} to {best['max']:.1e}. All draw on one pool of runs, so a ranking by "
+        "less than that range may not hold for other runs."
+    )
+    options = f"--method {best['method']}"
+    if best["architecture"] != "baseline":
+        options += f" --fit.architecture={best['architecture']} --members 10"
+    step = (
+        f"For one model with intervals, run bifid fit {options} with this study's training "
+        "settings, and compare its error with that of the default method."
+    )
+    if not results.complete:
+        step = "Resume the job with the command at the end of this page."
+    return Answer(_finding(results), trust, step)
 
 
 def troubles(results: Results) -> list[str]:

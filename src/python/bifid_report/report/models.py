@@ -4,6 +4,7 @@ from bifid_report import figures
 from bifid_report.model import Model
 from bifid_report.report.adapt import budget_section
 from bifid_report.report.content import (
+    Answer,
     Plot,
     Report,
     Section,
@@ -12,6 +13,7 @@ from bifid_report.report.content import (
     output_panels,
     single,
 )
+from bifid_report.report.digits import percent
 from bifid_report.report.fields import fitted_field_section
 
 
@@ -22,28 +24,51 @@ def _rows_in_words(model: Model) -> str:
     return f"{' + '.join(cheaper)} low-fidelity and {high} high-fidelity rows"
 
 
-def _finding(model: Model) -> str:
+def _result(model: Model) -> str:
     summary = model.results
-    method = model.attributes["method"]
-    rows = _rows_in_words(model)
+    method, rows = model.attributes["method"], _rows_in_words(model)
     if summary["error"].isna().all():
         return f"The {method} model on {rows} was not cross-validated, so its error is not known."
-    subject = (
-        f"{summary['output'].iloc[0]} with a cross-validated error of"
-        if len(summary) == 1
-        else f"{len(summary)} outputs with a mean cross-validated error of"
+    subject = summary["output"].iloc[0] if len(summary) == 1 else f"{len(summary)} outputs"
+    text = f"From {rows}, {method} predicts {subject} with "
+    relative = summary["relative_error"].dropna()
+    if relative.empty:
+        text += f"a cross-validated error of {summary['error'].mean():.1e} of the output's size."
+    elif len(summary) == 1:
+        text += f"a cross-validated error of {percent(relative.iloc[0])} of its spread."
+    else:
+        text += (
+            f"a median cross-validated error of {percent(relative.median())} of their spread, and "
+            f"{percent(relative.max())} at worst, for {summary['output'][relative.idxmax()]}."
+        )
+    gain = (summary["high_only_error"] / summary["held_out_error"]).dropna()
+    if len(model.levels) > 1 and not gain.empty:
+        helped = f"cut the error by a factor of {gain.median():.1f}"
+        text += f" The cheaper runs {helped if 0.9 * gain.median() > 1 else 'did not help'}."
+    return text
+
+
+def _answer(model: Model) -> Answer:
+    """Of several outputs, the advice is for the one with the largest error."""
+    summary = model.results
+    worst = summary.loc[summary["relative_error"].fillna(0).idxmax()]
+    verdict, _, help_ = worst["verdict"].partition(" Most help: ")
+    if not verdict:
+        trust = "This model is from release 1, whose figures can be too good."
+        return Answer(_result(model), trust, "Fit it again, for a verdict.")
+    words = summary["verdict"].str.partition(":")[0].str.lower()
+    if len(summary) > 1:
+        tally = ", ".join(f"{count} {word}" for word, count in words.value_counts().items())
+        verdict = f"Verdicts: {tally}. The largest error is that of {worst['output']}. {verdict}"
+    step = "Choose further runs with bifid suggest, and fit again."
+    if words.isin(["good", "fair"]).all():
+        step = (
+            "If that error is small beside your margins, go on with bifid predict or bifid "
+            "propagate. If not, bifid suggest chooses further runs."
+        )
+    return Answer(
+        _result(model), verdict, step + (f" What would help most: {help_}" if help_ else "")
     )
-    text = f"From {rows}, {method} predicts {subject} {summary['error'].mean():.2e}"
-    if len(model.levels) > 1 and summary["high_only_error"].notna().all():
-        text += f", against {summary['high_only_error'].mean():.2e} from high fidelity alone"
-    if summary["coverage"].notna().any():
-        text += f". Its 95% intervals hold {summary['coverage'].mean():.0%} of the left-out values"
-    verdicts = summary["verdict"]
-    if len(verdicts) == 1:
-        return f"{text}. {verdicts.iloc[0]}".strip()
-    counts = verdicts[verdicts != ""].str.partition(":").get(0, verdicts[:0]).value_counts()
-    tally = ", ".join(f"{count} {str(word).lower()}" for word, count in counts.items())
-    return f"{text}. Verdicts: {tally}." if tally else text + "."
 
 
 def _warnings(model: Model) -> list[str]:
@@ -61,7 +86,8 @@ def _accuracy_plots(model: Model) -> list[Plot]:
         output_panels(
             "cross_validation",
             f"Each high-fidelity row, predicted without it ({model.scheme}), with its 95% "
-            "interval where the method has one.",
+            "interval where the method has one. The closer the points keep to the diagonal, the "
+            "better; about 1 in 20 may miss it.",
             model,
             lambda ax, output: figures.cross_validation(ax, model, output),
         ),
@@ -77,7 +103,7 @@ def _accuracy_plots(model: Model) -> list[Plot]:
         plots.append(
             single(
                 "error_along_field",
-                "The cross-validated error of each output.",
+                "The cross-validated error of each output. Peaks mark those to trust least.",
                 lambda ax: figures.model_error_along_field(ax, model),
             )
         )
@@ -99,7 +125,8 @@ def _level_parts(model: Model) -> list[Plot | Table]:
         parts.append(
             single(
                 "level_worth",
-                "What each cheaper level was worth. Of several outputs, this is the median.",
+                "What each cheaper level was worth: a bar beyond 1 is a gain. Of several outputs, "
+                "this is the median.",
                 lambda ax: figures.level_worth(ax, model),
                 height=1 + 0.4 * len(model.levels),
             )
@@ -159,4 +186,4 @@ def describe_model(model: Model) -> Report:
     sections = [section for section in sections if section.parts]
     if len(results) > 1 and (results["verdict"] != "").any():
         sections.insert(0, Section("Verdicts", [verdicts]))
-    return Report(model, "Surrogate model", _finding(model), sections, _warnings(model))
+    return Report(model, "Surrogate model", _answer(model), sections, _warnings(model))

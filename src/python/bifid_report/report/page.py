@@ -19,6 +19,7 @@ GENERATOR = '<meta name="generator" content="bifid-report">'
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 DOTS_PER_INCH = 150
 MOST_ROWS_ON_PAGE = 400
+MOST_ROWS_IN_NOTEBOOK = 20
 STYLE = {
     "font.size": 9.5,
     "axes.spines.top": False,
@@ -75,10 +76,35 @@ def _with_whole_numbers(text: str) -> str:
     return re.sub(r"\d[\d.]*e-\d+", r'<span class="whole">\g<0></span>', escape(text))
 
 
+def _answer(report: Report) -> str:
+    answer = report.answer
+    parts = (
+        ("The result", "finding", answer.result),
+        ("How far to trust it", "trust", answer.trust),
+        ("What to do next", "next", answer.next_step),
+    )
+    entries = (
+        f'<dt>{title}</dt><dd class="{kind}">{_with_whole_numbers(text)}</dd>'
+        for title, kind, text in parts
+    )
+    warnings = "".join(f"<li>{escape(line)}</li>" for line in report.warnings)
+    return f'<dl class="answer">{"".join(entries)}</dl>' + (
+        f'<ul class="warnings">{warnings}</ul>' if warnings else ""
+    )
+
+
+def notebook_html(report: Report) -> str:
+    """The answer and the first table, without styles of their own. Jupyter must not read a dollar
+    in a user's name as mathematics."""
+    parts = (part for section in report.sections for part in section.parts)
+    table = next((part for part in parts if isinstance(part, Table)), None)
+    shown = tables.to_html(table.frame.head(MOST_ROWS_IN_NOTEBOOK), table.digits) if table else ""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{_answer(report)}{shown}</div>'
+
+
 def _opening(report: Report) -> list[str]:
     title, name = escape(report.title), escape(report.source.path.name)
     css = resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8")
-    warnings = "".join(f"<li>{escape(line)}</li>" for line in report.warnings)
     titles = [*(section.title for section in report.sections), "Reproduce"]
     links = (f'<a href="#part{place}">{escape(text)}</a>' for place, text in enumerate(titles))
     return [
@@ -88,8 +114,7 @@ def _opening(report: Report) -> list[str]:
         '<link rel="icon" href="data:,">',
         f"<title>{title}: {name}</title><style>\n{css}</style></head><body>",
         f"<h1>{title} <small>{name}</small></h1>",
-        f'<p class="finding">{_with_whole_numbers(report.finding)}</p>',
-        f'<ul class="warnings">{warnings}</ul>' if warnings else "",
+        _answer(report),
         f"<nav>{' '.join(links)}</nav>",
     ]
 

@@ -1,6 +1,7 @@
 """The report on propagated uncertainty."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from bifid_report.figures.propagation import MOST_BARS
 from bifid_report.figures.style import select
 from bifid_report.propagation import Propagation
 from bifid_report.report.content import (
+    Answer,
     Plot,
     Report,
     Section,
@@ -18,6 +20,8 @@ from bifid_report.report.content import (
     output_panels,
     single,
 )
+from bifid_report.report.digits import rounded
+from bifid_report.report.doubts import trust_and_next_step
 from bifid_report.report.fields import propagated_field_parts
 
 INTERVALS = (
@@ -25,6 +29,7 @@ INTERVALS = (
     "for errors of the surrogate that all lean one way."
 )
 TAILS = "Extrapolated and failed are shares of the samples in the tail behind each figure."
+ENDS = ["estimate", "lower", "upper"]
 
 
 def _digits(uq: Propagation) -> int:
@@ -35,6 +40,10 @@ def _digits(uq: Propagation) -> int:
     return int(np.clip(np.ceil(np.log10(largest)) + 4, 6, 16))
 
 
+def _half(figure: "pd.Series[Any]") -> float:
+    return float(figure["upper"] - figure["lower"]) / 2
+
+
 def _finding(uq: Propagation) -> str:
     deviations = select(uq.moments, moment="std").set_index("output")["estimate"]
     output = str(deviations.fillna(0).idxmax()) if is_field(uq) else uq.outputs[0]
@@ -42,16 +51,19 @@ def _finding(uq: Propagation) -> str:
     subject = (
         f"Of the {len(uq.outputs)} outputs, {output} varies most. It" if is_field(uq) else output
     )
-    value, lower, upper = (f"{mean[end]:.{_digits(uq)}g}" for end in ("estimate", "lower", "upper"))
+    value, lower, upper = (rounded(mean[end], _half(mean)) for end in ENDS)
     unit = f" {uq.units[output]}" if output in uq.units else ""
     if output in uq.constant:
-        return f"The prediction of {output} is constant, at {value}{unit}."
+        return (
+            f"The prediction of {output} is constant, at {mean['estimate']:.{_digits(uq)}g}{unit}."
+        )
     if np.isnan(mean["estimate"]):
         return f"{subject} has so heavy a tail that its mean cannot be estimated."
     text = f"{subject} has a mean of {value}{unit} (95% interval {lower} to {upper})"
     if np.isnan(deviations[output]):
         return f"{text}, and so heavy a tail that its standard deviation cannot be estimated."
-    text += f" and a standard deviation of {deviations[output]:.4g}{unit}"
+    deviation = select(uq.moments, moment="std", output=output).iloc[0]
+    text += f" and a standard deviation of {rounded(deviations[output], _half(deviation))}{unit}"
     shares, kind = select(uq.sobol, order="total"), "total index"
     if not uq.shapley.empty:
         shares, kind = uq.shapley, "Shapley effect"
@@ -68,8 +80,8 @@ def _event_finding(uq: Propagation) -> str:
         return ""
     event = uq.events.iloc[0]
     value, lower, upper = (
-        f"1 - {1 - p:.3g}" if 0.999 < p < 1 else f"{p:.3g}"
-        for p in event[["estimate", "lower", "upper"]]
+        f"1 - {rounded(1 - p, _half(event))}" if 0.999 < p < 1 else rounded(p, _half(event))
+        for p in event[ENDS]
     )
     return f" The probability of {event['event']} is {value} (95% interval {lower} to {upper})."
 
@@ -108,7 +120,7 @@ def _events(uq: Propagation) -> Section:
     )
     plot = single(
         "event_intervals",
-        "The probability of each event, with its 95% interval.",
+        "The probability of each event, with its 95% interval. To be safe, read the right end.",
         lambda ax: figures.event_intervals(ax, uq),
         height=1.4 + 0.4 * min(len(uq.events), MOST_BARS),
     )
@@ -148,19 +160,21 @@ def _distribution(uq: Propagation) -> Section:
     parts: list[Plot | Table] = [
         output_panels(
             "density",
-            "The probability density, with its 95% band.",
+            "The probability density, with its 95% band. The area under a stretch of the curve is "
+            "the probability of those values.",
             uq,
             lambda ax, output: figures.density(ax, uq, output),
         ),
         output_panels(
             "distribution_function",
-            "The distribution function, with its 95% band.",
+            "The probability of each value or less, with its 95% band. Read across from a "
+            "probability to find its quantile.",
             uq,
             lambda ax, output: figures.distribution_function(ax, uq, output),
         ),
     ]
     if is_field(uq):
-        caption = "The mean and the spread of each output."
+        caption = "The mean of each output. The wider the bands around it, the more it varies."
         parts.insert(
             0, single("mean_along_field", caption, lambda ax: figures.mean_along_field(ax, uq))
         )
@@ -182,7 +196,8 @@ def _sensitivity(uq: Propagation) -> Section:
         )
     bars = output_panels(
         name,
-        f"{title} with their 95% intervals. {meaning}",
+        f"{title} with their 95% intervals: the longer the bar, the more the input matters. "
+        f"{meaning}",
         uq,
         lambda ax, output: draw(ax, uq, output),
         height=max(3.0, 1 + 0.3 * min(len(uq.inputs), MOST_BARS)),
@@ -227,6 +242,5 @@ def describe_propagation(uq: Propagation) -> Report:
     elif uq.laws:
         sections.append(Section("The inputs", _input_tables(uq)))
     finding = " ".join(_finding(part) for part in [uq, *uq.field_summaries[:1]] if part.outputs)
-    return Report(
-        uq, "Propagated uncertainty", finding + _event_finding(uq), sections, _warnings(uq)
-    )
+    answer = Answer(finding + _event_finding(uq), *trust_and_next_step(uq))
+    return Report(uq, "Propagated uncertainty", answer, sections, _warnings(uq))

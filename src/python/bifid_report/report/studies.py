@@ -18,7 +18,7 @@ from bifid_report.report.content import (
     panels,
     single,
 )
-from bifid_report.report.findings import finding, main_study, troubles
+from bifid_report.report.findings import answer, main_study, troubles
 from bifid_report.results import SERIES, Results
 
 STUDIES = {
@@ -53,8 +53,18 @@ def _histogram_grid(results: Results, study: str, log: bool) -> Plot:
             figure.axes[0].set_xlim(filled["left"].min() - 0.1, filled["right"].max() + 0.1)
 
     if log:
-        return Plot(f"{study}_log_histograms", "The errors' logarithms, on shared bins.", draw)
-    return Plot(f"{study}_histograms", "Histograms of the errors, each on its own axis.", draw)
+        return Plot(
+            f"{study}_log_histograms",
+            "The errors' logarithms, on shared bins, so that the panels can be compared. A heap "
+            "further left is better, and a narrow one more dependable.",
+            draw,
+        )
+    return Plot(
+        f"{study}_histograms",
+        "Histograms of the errors, each on its own axis. A tail to the right shows fits that went "
+        "badly.",
+        draw,
+    )
 
 
 def _study(results: Results, study: str) -> Section:
@@ -64,7 +74,7 @@ def _study(results: Results, study: str) -> Section:
         single(
             f"{study}_comparison",
             f"The normalised validation RMSE with {STUDIES.get(study, study)}. Each dot is one fit "
-            "of one output, and each bar a mean.",
+            "of one output, and each bar a mean. Further left is better.",
             lambda ax: figures.comparison(ax, results, study),
             height=0.9 + 0.28 * len(summary),
         ),
@@ -79,7 +89,9 @@ def _study(results: Results, study: str) -> Section:
     ]
     if len(results.outputs) > 1:
         draw = partial(figures.error_along_field, results=results, study=study)
-        parts.append(single(f"{study}_field", "The mean error of each output.", draw, 4.2))
+        parts.append(
+            single(f"{study}_field", "The mean error of each output. Lower is better.", draw, 4.2)
+        )
     return Section(f"{study.capitalize()} study", parts)
 
 
@@ -90,7 +102,10 @@ def _predictions(results: Results, study: str, output: str | None, name: str) ->
         figures.predicted_against_true(ax, results, study, *series, output)
 
     subject = "all outputs" if output is None else output
-    caption = f"Predicted against true values of {subject}, on the {study} study's validation rows."
+    caption = (
+        f"Predicted against true values of {subject}, on the {study} study's validation rows. "
+        "Points on the diagonal are exact."
+    )
     series = list(zip(summary["architecture"], summary["method"], strict=True))
     return panels(name, caption, series, draw, height=2.4, most_columns=4)
 
@@ -112,7 +127,8 @@ def _training(results: Results, study: str) -> Section:
         parts.append(
             panels(
                 "losses",
-                f"The median squared training error, in standardised units. {BAND} Methods that "
+                f"The median squared training error, in standardised units. {BAND} A curve that "
+                "still falls at its end asks for more steps. Methods that "
                 "share a low-fidelity stage share its curve.",
                 stages,
                 lambda ax, item: figures.loss_curves(ax, results, study, *item),
@@ -127,7 +143,7 @@ def _sweep(results: Results, study: str, key: str, name: str) -> Plot:
     groups = _networks(select(results.summary, study=study, sweep=key))["architecture"].unique()
     return panels(
         name,
-        f"The mean error of the {study} study over {key}. {BAND}",
+        f"The mean error of the {study} study over {key}; lower is better. {BAND}",
         list(groups),
         lambda ax, architecture: figures.sweep(ax, results, study, key, architecture),
         height=3.4,
@@ -154,12 +170,15 @@ def _cost(results: Results, study: str) -> Section:
     }
     if ratios and all(map(pd.notna, ratios.values())):
         worth = " or ".join(f"{ratio:.4g} {level}-fidelity ones" for level, ratio in ratios.items())
-        caption = f"One high-fidelity run costs as much as {worth}."
+        caption = f"One high-fidelity run costs as much as {worth}. The lower left is best."
         parts.append(
             single("cost", caption, lambda ax: figures.error_against_cost(ax, results, study))
         )
     if not results.timeline.empty:
-        caption = "When each rank was busy. Pauses before a resumed job are left out."
+        caption = (
+            "When each rank was busy; gaps are time spent waiting. Pauses before a resumed job "
+            "are left out."
+        )
         height = min(6.0, 1.3 + 0.25 * results.timeline["rank"].nunique())
         parts.append(single("timeline", caption, lambda ax: figures.timeline(ax, results), height))
     return Section("Cost", parts)
@@ -192,4 +211,4 @@ def describe_results(results: Results) -> Report:
     sections = [section for section in sections if section.parts]
     titles = {1: "Study of one fidelity", 2: "Bi-fidelity study"}
     title = titles.get(len(results.levels), f"Study of {len(results.levels)} fidelities")
-    return Report(results, title, finding(results), sections, troubles(results))
+    return Report(results, title, answer(results), sections, troubles(results))
