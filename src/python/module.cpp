@@ -25,6 +25,7 @@
 #include "core/version.hpp"
 #include "simulators/function.hpp"
 #include "tables/pools.hpp"
+#include "tables/scan.hpp"
 #include "workflows/adapt.hpp"
 #include "workflows/export.hpp"
 #include "workflows/fit.hpp"

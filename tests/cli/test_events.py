@@ -140,7 +140,8 @@ def test_a_file_of_version_2_opens_whole(bifid):
     assert list(lines.loc["std", "unit"]) == ["mm", "mm"]
     assert uq.correlations.values.tolist() == [["a", "b", 0.25]]
     report = describe_propagation(uq)
-    assert "Shapley effect" in report.finding and "probability of tip > 24 is" in report.finding
+    assert "Shapley effect" in report.answer.result
+    assert "probability of tip > 24 is" in report.answer.result
     density, shapley, events = Figure().subplots(3)
     figures.density(density, uq, "tip")
     figures.shapley_bars(shapley, uq, "tip")

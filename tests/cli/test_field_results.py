@@ -77,7 +77,7 @@ def test_a_table_of_samples_and_one_node(program):
     uq = bifid_report.load(program.folder / "one.h5")
     assert uq.outputs == []
     assert uq.fields[0].mean.estimate == pytest.approx([points.sum(axis=1).mean()], abs=2e-3)
-    assert "max(part of u)" in describe_propagation(uq).finding
+    assert "max(part of u)" in describe_propagation(uq).answer.result
 
 
 def test_paraview_gets_the_grid_and_the_numbers(program):

@@ -27,6 +27,7 @@ def test_describes_format_columns_and_gaps(bifid, tmp_path):
         "E 1.5 to 2.5 GPa",
         "y 7 to 7 mm 1 missing (line 4)",
         "t.csv: left out text without numbers (line 6)",
+        "Next: bifid fit --high t.csv --outputs y -o model.h5",
     ]
 
 

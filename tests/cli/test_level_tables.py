@@ -55,7 +55,7 @@ def fitted(tmp_path_factory):
 
 def test_the_summary_tells_what_each_level_was_worth(fitted):
     bifid, printed = fitted
-    assert bifid("summary", "m.h5").stdout == printed
+    assert bifid("summary", "m.h5").stdout.startswith(printed.partition("Next:")[0])
     lines = {line.split()[0]: line for line in printed.splitlines() if line}
     assert "30 + 45 low- and 10 high-fidelity rows" in printed
     assert "noise.csv" in lines["low"] and "helped" not in lines["low"]

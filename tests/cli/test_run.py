@@ -245,7 +245,7 @@ def test_progress_is_redrawn_on_a_terminal_only(bifid):
 @pytest.mark.parametrize("command", ["run", "summary", "sample", "inspect"])
 def test_help_has_examples(bifid, command):
     assert command in bifid("--help").stdout
-    assert f"bifid {command}" in bifid(command, "--help").stdout.partition("Examples:")[2]
+    assert f"bifid {command}" in bifid(command, "--help").stdout.partition("Example:")[2]
 
 
 def test_a_version_1_file_and_journal_still_open(bifid):

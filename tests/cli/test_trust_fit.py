@@ -223,6 +223,6 @@ def test_the_verdict_is_in_the_summary_and_the_file(bifid):
     assert found["error_lower"] < found["error"] < found["error_upper"]
     assert found["coverage"] > 0.8
     assert found["warnings"] == ""
-    assert bifid("summary", "model.h5").stdout == printed.stdout
+    assert bifid("summary", "model.h5").stdout.startswith(printed.stdout.partition("Next:")[0])
     (bifid.folder / "summary.csv").write_text(bifid("summary", "model.h5", "--csv").stdout)
     assert pd.read_csv(bifid.folder / "summary.csv").verdict[0] == found["verdict"]

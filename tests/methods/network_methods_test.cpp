@@ -98,12 +98,12 @@ TEST_F(NetworkMethods, TheRecipeChangesWithWhatTheLowStageReads) {
     return low_stage_step().recipe(Settings(settings).set(key, value), "resnet") !=
            low_stage_step().recipe(settings, "resnet");
   };
-  const SettingValues read = {{"network.hidden", "7"},      {"network.activation", "tanh"},
-                              {"network.skips", "0-2"},     {"network.skip_position", "before"},
-                              {"train.optimizer", "sgd"},   {"train.low_steps", "5"},
-                              {"train.lm_iterations", "5"}, {"train.batch_size", "full"},
-                              {"train.low_rate", "0.3"},    {"train.schedule", "cosine"},
-                              {"train.weight_decay", "0.1"}};
+  const SettingValues read = {{"network.hidden", "7"},       {"network.activation", "tanh"},
+                              {"network.skips", "0-2"},      {"network.skip_position", "before"},
+                              {"train.optimizer", "sgd"},    {"train.low_steps", "5"},
+                              {"train.lm_iterations", "5"},  {"train.batch_size", "full"},
+                              {"train.low_rate", "0.3"},     {"train.schedule", "cosine"},
+                              {"train.weight_decay", "0.1"}, {"network.start", "gentle"}};
   for (const auto& entry : settings.values({"network.", "train."})) {
     const bool is_read = read.contains(entry.first);
     EXPECT_EQ(changes(entry.first, is_read ? read.at(entry.first) : "1"), is_read) << entry.first;
