@@ -58,10 +58,10 @@ void print_next_report(const std::string& file) {
 }
 
 void print_next_for(const FittedModel& model, const std::string& file) {
-  const auto is_poor = [](const FittedOutput& output) {
-    return !output.verdict.empty() && trust_in(output.verdict) <= Trust::rough;
+  const auto needs_runs = [](const FittedOutput& output) {
+    return !output.verdict.empty() && trust_in(output.verdict) <= Trust::unproven;
   };
-  if (std::ranges::any_of(model.outputs, is_poor))
+  if (std::ranges::any_of(model.outputs, needs_runs))
     return print_next({"bifid", "suggest", file, "-n", "5", "-o", "next.csv"});
   print_next({"bifid", "propagate", file, "--distributions", "inputs.ini", "-o", "uq.h5"});
 }

@@ -23,6 +23,8 @@ Schema sample_schema() {
 }
 
 void print_next_sample(const Arguments& arguments, const data::Runs& runs) {
+  // Runs at chosen points are most often additions to another table, and too few for a fit.
+  if (arguments.has("at")) return print_next({"bifid", "inspect", arguments.value("output")});
   if (runs.high().name != "high") {
     return print_next({"bifid", "sample", arguments.operand(), "--fidelity", "high", "-n", "20",
                        "-o", "high.csv"});

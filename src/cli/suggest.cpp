@@ -109,8 +109,10 @@ ExitStatus run_suggest(const Arguments& arguments, Executor& /*executor*/) {
   Names refit{"bifid", "fit"};
   for (const Level& level : model.data.levels) {
     refit.emplace_back(&level == &model.data.high() ? "--high" : "--low");
-    refit.push_back(level.origin.source.ends_with(".csv") ? level.origin.source
-                                                          : level.name + ".csv");
+    const std::filesystem::path table =
+        level.origin.source.ends_with(".csv") ? level.origin.source : level.name + ".csv";
+    const bool is_here = table.parent_path() == std::filesystem::current_path();
+    refit.push_back(is_here ? table.filename() : table);
   }
   print_next(concatenated(refit, fit_words(model.data, "better.h5")));
   return exit_done;

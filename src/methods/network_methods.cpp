@@ -72,7 +72,8 @@ Retraining add_head(const Problem& step, NetworkSurrogate& surrogate) {
   const Index frozen = std::ssize(layers);
   Architecture shape = bftl2_head(step.settings, step.architecture, step.high.x.cols());
   shape.inputs = layers.back().width();
-  const Network head = random_network(shape, step.random.fork("head"));
+  Network head = random_network(shape, step.random.fork("head"));
+  start_gently(step.settings, gentle_head, head.layers.front());
   layers.insert(layers.end(), head.layers.begin(), head.layers.end());
   surrogate.output = OutputScaling::fit(step.high.y);
   return {step.high, frozen};

@@ -118,22 +118,21 @@ Names ignored_inputs(const Problem& problem, const InputScaling& network) {
   return lines;
 }
 
-/// Small weights keep each unit on a short stretch of its activation, so few rows give a smooth
-/// interpolant, close to a polynomial of low degree. The sizes were chosen on seeds 101 to 116 of
-/// the beam study, which are not reported.
-void start_gently(Layer& first) {
-  first.weights.rowwise().normalize();
-  first.weights *= 0.18;
-  first.biases *= 0.4;
-}
-
 }  // namespace
 
 NetworkSurrogate untrained_network(const Problem& problem, const Dataset& rows) {
   const Architecture shape = architecture_of(problem.settings, problem.architecture, rows.x.cols());
   Network network = random_network(shape, problem.random.fork("weights"));
-  if (problem.settings.text("network.start") == "gentle") start_gently(network.layers.front());
+  for (std::size_t l = 0; l + 1 < network.layers.size(); ++l)
+    start_gently(problem.settings, l == 0 ? gentle_first : gentle_later, network.layers[l]);
   return {InputScaling::fit(rows.x), std::move(network), OutputScaling::fit(rows.y)};
+}
+
+void start_gently(const Settings& settings, const GentleStart& start, Layer& layer) {
+  if (settings.text("network.start") != "gentle") return;
+  layer.weights.rowwise().normalize();
+  layer.weights *= start.length;
+  layer.biases *= start.bias * std::sqrt(static_cast<double>(layer.weights.cols()));
 }
 
 SharedStep low_stage_step() {

@@ -17,6 +17,19 @@ struct LowStage {
 /// Scaled to these rows, with the member's initial weights.
 NetworkSurrogate untrained_network(const Problem& problem, const Dataset& rows);
 
+/// Small weights keep each unit on a short stretch of its activation, so few rows give a smooth
+/// interpolant, close to a polynomial of low degree. The sizes were chosen on seeds 101 to 132 of
+/// the beam study, which are not reported.
+struct GentleStart {
+  double length;  // of a unit's weights
+  double bias;    // the biases are uniform within this of 0
+};
+constexpr GentleStart gentle_first{0.2, 0.15};
+constexpr GentleStart gentle_later{0.3, 0.05};
+constexpr GentleStart gentle_head{0.2, 1};
+/// Rescales a new hidden layer, where network.start asks for it.
+void start_gently(const Settings& settings, const GentleStart& start, Layer& layer);
+
 /// The training on the cheapest level that has rows, which the transfer methods of a member share.
 SharedStep low_stage_step();
 LowStage low_stage(const Problem& problem);

@@ -27,7 +27,9 @@ with tempfile.TemporaryDirectory() as scratch:
         ax.fill_between(
             "x", "y_lower", "y_upper", data=found, color="#CDE7F8", label="95% interval"
         )
-        ax.plot("x", "y", data=found, color="#0072B2", linewidth=2.5, label="bifid's surrogate")
+        ax.plot(
+            "x", "y", "-", data=found, color="#0072B2", linewidth=2.5, label="bifid's surrogate"
+        )
         ax.plot("x", "y", "k--", data=truth, linewidth=1, label="the accurate simulation")
         ax.plot("x", "y", "ko", data=high, label="accurate runs")
         if len(levels) > 1:

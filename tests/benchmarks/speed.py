@@ -33,9 +33,9 @@ REPEATS, MEMBERS, ROWS = 3, 30, 250
 Work = dict[str, Any]
 
 
-def bifid(action: str, work: Work) -> Any:
+def bifid(action: str, work: Work, build: Path = BUILD) -> Any:
     flags = [f"--{key}={value}" for key, value in work.items()]
-    program = BUILD / "tests/benchmarks/methods_network_benchmark"
+    program = build / "tests/benchmarks/methods_network_benchmark"
     return json.loads(subprocess.check_output([program, action, *flags]))
 
 
@@ -117,6 +117,24 @@ def compare_with_floor() -> None:
     for k, (name, _) in enumerate(cases):
         against = spread(ours[:, k] / floor[:, k]), spread(costs[:, k] / costs[:, 0])
         row(name, nanoseconds(ours[:, k]), *against)
+
+
+def compare_with_baseline(baseline: Path) -> None:
+    heading("Over the baseline's time", "Network", "Single rows", "Full batch")
+    for shape, steps in {BEAM: 1_000_000, BATTERY: 150_000, AIRFOIL: 60_000}.items():
+        cells = []
+        for work in ({"steps": steps}, {"steps": steps // 60, "batch": ROWS}):
+            ours, theirs = np.transpose(
+                [
+                    [
+                        bifid("train", work | {"shape": shape}, b)["seconds"]
+                        for b in (BUILD, baseline)
+                    ]
+                    for _ in range(2 * REPEATS + 1)
+                ]
+            )
+            cells.append(spread(ours / theirs))
+        row(shape, *cells)
 
 
 def compare_with_peers() -> None:
@@ -239,8 +257,12 @@ def main() -> None:
             "gp": lambda: compare_gaussian_processes(Path(scratch)),
         }
         parser = argparse.ArgumentParser(description=__doc__)
-        parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
-        for name in parser.parse_args().only:
+        parser.add_argument("--only", nargs="*", choices=list(parts), default=list(parts))
+        parser.add_argument("--baseline", type=Path, help="another build folder, with benchmarks")
+        options = parser.parse_args()
+        if options.baseline:
+            compare_with_baseline(options.baseline)
+        for name in options.only:
             parts[name]()
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# usage: tests/benchmarks/speed.sh [--only floor|peers|study|prediction|scaling|gp ...]
+# usage: tests/benchmarks/speed.sh [--only floor|peers|study|prediction|scaling|gp ...] [--baseline BUILD]
 # Builds the benchmarks, installs the peers, and prints the figures of docs/speed.md.
 set -euo pipefail
 

@@ -60,7 +60,7 @@ def trust_and_next_step(whole: Propagation) -> tuple[str, str]:
     if contradicted is not None:
         trust += f" The mean from the runs alone {'DISAGREES' if contradicted else 'agrees'}."
     if whole.warnings:
-        trust += " Read the warnings below."
+        trust += " Read the report's warnings too."
     if contradicted or beyond > MUCH_EXTRAPOLATION:
         step = f"Add runs before you rely on this: {MORE_RUNS}"
     return trust, step
