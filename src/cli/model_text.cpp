@@ -57,7 +57,8 @@ double gain_of_cheaper_levels(const Validation& validation) {
 }
 
 std::string worth_in_words(double factor) {
-  return is_gain(factor) ? fmt::format("helped, by a factor of {:.1f}", factor) : "did not help";
+  return is_gain(factor) ? "helped, by a factor of " + format_uncertain(factor, factor)
+                         : "did not help";
 }
 
 /// Breaks the lines at spaces, and indents all but the first.

@@ -32,7 +32,6 @@ double bfwl_cost(const Settings& settings, const std::string& architecture,
 
 Method bfwl_method() {
   return {.name = "bfwl",
-          .summary = "the low-fidelity network, retrained on a teacher's predictions",
           .is_network = true,
           .uses_low = true,
           .shares = {teacher_step(), low_stage_step()},

@@ -63,7 +63,6 @@ Dataset scaled_rows(const Dataset& rows, const InputScaling& inputs) {
 
 Method gp_method() {
   return {.name = "gp",
-          .summary = "a Gaussian process of the high-fidelity rows",
           .is_baseline = true,
           .reads = {},
           .fit = fit_gp_baseline,
@@ -74,7 +73,6 @@ Method gp_method() {
 
 Method cokriging_method() {
   return {.name = "cokriging",
-          .summary = "a joint Gaussian process of all fidelities",
           .is_baseline = true,
           .uses_low = true,
           .reads = {},

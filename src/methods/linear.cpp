@@ -63,21 +63,12 @@ double linear_cost(const Settings& /*settings*/, const std::string& /*architectu
 }  // namespace
 
 Method mean_method() {
-  return {.name = "mean",
-          .summary = "the mean of the high-fidelity rows",
-          .is_baseline = true,
-          .reads = {},
-          .fit = fit_mean,
-          .cost = linear_cost};
+  return {.name = "mean", .is_baseline = true, .reads = {}, .fit = fit_mean, .cost = linear_cost};
 }
 
 Method linear_method() {
-  return {.name = "linear",
-          .summary = "a least-squares plane through the high-fidelity rows",
-          .is_baseline = true,
-          .reads = {},
-          .fit = fit_linear,
-          .cost = linear_cost};
+  return {
+      .name = "linear", .is_baseline = true, .reads = {}, .fit = fit_linear, .cost = linear_cost};
 }
 
 std::unique_ptr<ScalarSurrogate> load_linear(const Record& record) {

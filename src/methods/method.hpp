@@ -84,7 +84,6 @@ struct SharedStep {
 /// A recipe that turns the training rows of one output into a surrogate.
 struct Method {
   std::string name;
-  std::string summary;
   /// Baselines run once beside the architectures; the other methods run for each of them.
   bool is_baseline = false;
   /// The result varies with the initial weights, and not with the data alone.

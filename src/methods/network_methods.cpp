@@ -123,7 +123,6 @@ double low_only_cost(const Settings& settings, const std::string& architecture,
 
 Method standard_method() {
   return {.name = "standard",
-          .summary = "a network trained on the high-fidelity rows alone",
           .is_network = true,
           .is_reference = true,
           .reads = {"network.", "train."},
@@ -133,7 +132,6 @@ Method standard_method() {
 
 Method bftl1_method() {
   return {.name = "bftl1",
-          .summary = "the low-fidelity network, with its upper layers retrained",
           .is_network = true,
           .uses_low = true,
           .shares = {low_stage_step()},
@@ -144,7 +142,6 @@ Method bftl1_method() {
 
 Method bftl2_method() {
   return {.name = "bftl2",
-          .summary = "the frozen low-fidelity network under a new shallow one",
           .is_network = true,
           .uses_low = true,
           .shares = {low_stage_step()},
@@ -155,7 +152,6 @@ Method bftl2_method() {
 
 Method low_only_method() {
   return {.name = "low_only",
-          .summary = "the FNN after its low-fidelity stage, uncorrected",
           .is_baseline = true,
           .is_network = true,
           .uses_low = true,

@@ -124,6 +124,11 @@ JointLaw parse_joint_law(const std::vector<LawLine>& lines, const std::string& s
       example = labels.empty() ? law_over_runs(runs, j) : "choice(" + join(labels) + ")";
     missing.push_back(names[j]);
   }
+  constexpr std::size_t most_listed = 8;
+  if (const std::size_t count = missing.size(); count > most_listed + 1) {
+    missing.resize(most_listed);
+    missing.push_back(fmt::format("and {} more", count - most_listed));
+  }
   if (!missing.empty()) {
     throw InputError(fmt::format("{} has no distribution for {}; add a line such as {} = {}",
                                  source, join(missing), missing.front(), example));

@@ -226,7 +226,6 @@ double auto_cost(const Settings& /*settings*/, const std::string& /*architecture
 
 Method auto_method() {
   return {.name = "auto",
-          .summary = "a blend of the models that the training rows bear out best",
           .is_baseline = true,
           .uses_low = true,
           .validates_itself = true,

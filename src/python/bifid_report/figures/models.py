@@ -26,7 +26,7 @@ def cross_validation(ax: Axes, model: Model, output: str) -> None:
     """Each high-fidelity row, predicted without it, against its true value."""
     rows = select(model.validation, output=output).dropna(subset=["true", "predicted"])
     ax.set(
-        xlabel=f"true {plain(model.label(output))}",
+        xlabel=style.wrapped(f"true {model.label(output)}"),
         ylabel=_in_unit("cross-validated prediction", model, output),
     )
     if rows.empty:
@@ -53,7 +53,7 @@ def residuals(ax: Axes, model: Model, output: str) -> None:
     ax.vlines(true, rows["lower"] - true, rows["upper"] - true, color=style.SKY, linewidth=1.2)
     ax.plot(true, rows["predicted"] - true, "o", color=style.BLUE, markersize=3.5)
     ax.set(
-        xlabel=f"true {plain(model.label(output))}",
+        xlabel=style.wrapped(f"true {model.label(output)}"),
         ylabel=_in_unit("prediction less true value", model, output),
     )
     style.few_ticks(ax)
@@ -63,7 +63,7 @@ def fidelities(ax: Axes, model: Model, output: str) -> None:
     """The high against each cheaper fidelity, at the inputs that both ran."""
     pairs = select(model.pairs, output=output).dropna()
     ax.set(
-        xlabel=f"low-fidelity {plain(model.label(output))}",
+        xlabel=style.wrapped(f"low-fidelity {model.label(output)}"),
         ylabel=_in_unit("high fidelity", model, output),
     )
     if pairs.empty:

@@ -19,7 +19,7 @@ def _curve_with_band(
     ax: Axes, uq: Propagation, curves: pd.DataFrame, output: str, label: str
 ) -> None:
     curve = select(curves, output=output)
-    ax.set(xlabel=plain(uq.label(output)), ylabel=label)
+    ax.set(xlabel=style.wrapped(uq.label(output)), ylabel=label)
     if output in uq.constant or curve["value"].nunique() < 2 or curve["estimate"].isna().all():
         style.note(ax, "the output does not vary")
         return
@@ -44,8 +44,8 @@ def distribution_function(ax: Axes, uq: Propagation, output: str) -> None:
 
 
 def _label_shares(ax: Axes, inputs: list[str], output: str) -> None:
-    ax.set_yticks(range(len(inputs)), [plain(name, 18) for name in inputs])
-    ax.set(xlabel=f"share of the variance of {plain(output, 16)}", ylabel="input")
+    ax.set_yticks(range(len(inputs)), [style.wrapped(name, 20, 2) for name in inputs])
+    ax.set(xlabel=style.wrapped(f"share of the variance of {output}", 26, 5), ylabel="input")
     ax.set(xlim=(0, 1.02), ylim=(len(inputs) - 0.4, -0.6))
 
 

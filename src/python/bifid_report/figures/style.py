@@ -1,6 +1,8 @@
 """Colours, labels and small drawing steps that the figures share."""
 
+import textwrap
 from collections.abc import Sequence
+from os.path import commonprefix
 from typing import Any
 
 import pandas as pd
@@ -14,11 +16,27 @@ SKY, PURPLE, BLACK, GREY = "#56B4E9", "#CC79A7", "#000000", "#777777"
 ERROR_LABEL = "normalised RMSE"
 
 
+def _shortened(name: str, longest: int) -> str:
+    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
+
+
 def plain(name: str, longest: int = 32) -> str:
     """A user's name as a label that Matplotlib will not read as mathematics."""
-    if len(name) > longest:
-        name = f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
-    return " ".join(name.split()).replace("$", r"\$")
+    return " ".join(_shortened(name, longest).split()).replace("$", r"\$")
+
+
+def wrapped(label: str, width: int = 38, lines: int = 3) -> str:
+    """Like `plain`, on about that many lines. Long names often differ only in their middle."""
+    whole = _shortened(label, width * lines - 10)
+    return "\n".join(plain(line, width) for line in textwrap.wrap(whole, width))
+
+
+def _without_shared_words(names: Sequence[str]) -> list[str]:
+    """Leaves out the words with which all names begin and end, but for one in front."""
+    words = [name.split() for name in names]
+    first = max(len(commonprefix(words)) - 1, 0)
+    last = len(commonprefix([own[::-1] for own in words]))
+    return [" ".join(own[first : len(own) - last] or own) for own in words]
 
 
 def select(frame: pd.DataFrame, **labels: Any) -> pd.DataFrame:
@@ -51,9 +69,11 @@ def diagonal(ax: Axes) -> None:
 
 def label_field(ax: Axes, outputs: Sequence[str]) -> None:
     """Names the ticks of an axis that runs over the outputs' positions 0, 1, ..."""
+    longest = 14
+    names = _without_shared_words(outputs) if max(map(len, outputs)) > longest else outputs
 
     def name_at(position: float, _: int) -> str:
-        return plain(outputs[int(position)], 14) if 0 <= position < len(outputs) else ""
+        return plain(names[int(position)], longest) if 0 <= position < len(outputs) else ""
 
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.xaxis.set_major_formatter(FuncFormatter(name_at))

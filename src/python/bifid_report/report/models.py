@@ -13,7 +13,7 @@ from bifid_report.report.content import (
     output_panels,
     single,
 )
-from bifid_report.report.digits import percent
+from bifid_report.report.digits import percent, rounded
 from bifid_report.report.fields import fitted_field_section
 
 
@@ -43,7 +43,7 @@ def _result(model: Model) -> str:
         )
     gain = (summary["high_only_error"] / summary["held_out_error"]).dropna()
     if len(model.levels) > 1 and not gain.empty:
-        helped = f"cut the error by a factor of {gain.median():.1f}"
+        helped = f"cut the error by a factor of {rounded(gain.median(), gain.median())}"
         text += f" The cheaper runs {helped if 0.9 * gain.median() > 1 else 'did not help'}."
     return text
 
@@ -131,7 +131,7 @@ def _level_parts(model: Model) -> list[Plot | Table]:
                 height=1 + 0.4 * len(model.levels),
             )
         )
-    if len(model.levels) > 1 and model.outputs:
+    if not model.pairs.dropna().empty:
         parts.append(
             output_panels(
                 "fidelities",

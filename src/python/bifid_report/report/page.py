@@ -20,6 +20,7 @@ POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 DOTS_PER_INCH = 150
 MOST_ROWS_ON_PAGE = 400
 MOST_ROWS_IN_NOTEBOOK = 20
+MOST_ROWS_IN_PRINT = 40  # as in page.css
 STYLE = {
     "font.size": 9.5,
     "axes.spines.top": False,
@@ -65,6 +66,8 @@ def _render_table(table: Table) -> tuple[str, Files]:
     caption = escape(table.caption)
     if len(frame) > MOST_ROWS_ON_PAGE:
         caption += f" The first {MOST_ROWS_ON_PAGE} of {len(frame)} rows; the files have all."
+    if len(frame) > MOST_ROWS_IN_PRINT:
+        caption += f'<span class="print"> Only {MOST_ROWS_IN_PRINT} rows are printed.</span>'
     return (
         f"<figcaption>{caption} {_links(table.name, files)}</figcaption>"
         f'<div class="scroll">{tables.to_html(frame.head(MOST_ROWS_ON_PAGE), table.digits)}</div>'

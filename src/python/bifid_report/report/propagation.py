@@ -200,7 +200,7 @@ def _sensitivity(uq: Propagation) -> Section:
         f"{meaning}",
         uq,
         lambda ax, output: draw(ax, uq, output),
-        height=max(3.0, 1 + 0.3 * min(len(uq.inputs), MOST_BARS)),
+        height=max(3.0, 1.2 + 0.35 * min(len(uq.inputs), MOST_BARS)),
     )
     return Section("Sensitivity", [bars, _table(name, f"{title}.", frame), *_input_tables(uq)])
 

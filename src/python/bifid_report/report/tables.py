@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+LONG_TEXT = 24  # characters, beyond which a cell gets room and may break anywhere
 LATEX_ESCAPES = str.maketrans(
     {
         **{character: "\\" + character for character in "&%$#_{}"},
@@ -67,7 +68,11 @@ def to_latex(frame: pd.DataFrame, digits: int = 6) -> str:
 
 
 def to_html(frame: pd.DataFrame, digits: int = 6) -> str:
-    classes = [' class="number"' if numeric else "" for numeric in _numeric(frame)]
+    is_long = [column.astype(str).str.len().gt(LONG_TEXT).any() for _, column in frame.items()]
+    classes = [
+        ' class="number"' if numeric else ' class="long"' if long else ""
+        for numeric, long in zip(_numeric(frame), is_long, strict=True)
+    ]
 
     def line(tag: str, row: tuple[str, ...]) -> str:
         cells = zip(classes, row, strict=True)
