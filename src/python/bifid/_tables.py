@@ -7,7 +7,7 @@ file, and gives the same numbers.
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from bifid._errors import InputError
 
 PathLike = str | os.PathLike[str]
-Table = PathLike | pd.DataFrame | Mapping[str, Any] | ArrayLike
+Table: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any] | ArrayLike
 """A file, a data frame, a mapping of names to columns, an array, or a pair (x, y) of arrays."""
 Names = str | Sequence[str]
 Settings = Mapping[str, Any]

@@ -92,12 +92,15 @@ def fit(
 
 def load(path: PathLike) -> Model | Propagation | Study:
     """Opens any file of the program or of `save`, whichever kind it is."""
-    kinds = {"bifid-model": Model, "bifid-uq": Propagation, "bifid-results": Study}
+    kinds: dict[str, type[Model | Propagation | Study]] = {
+        "bifid-model": Model,
+        "bifid-uq": Propagation,
+        "bifid-results": Study,
+    }
     kind = kinds.get(_core.format_of(Path(path)))
     if kind is None:
         raise InputError(f"{os.fspath(path)} was not written by bifid")
-    found: Model | Propagation | Study = kind(path)
-    return found
+    return kind(path)
 
 
 def predict(model: Model | PathLike, points: Table, **options: Any) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -33,9 +33,12 @@ def wrapped(label: str, width: int = 38, lines: int = 3) -> str:
 
 def _without_shared_words(names: Sequence[str]) -> list[str]:
     """Leaves out the words with which all names begin and end, but for one in front."""
+
+    def shared(lists: list[list[str]]) -> int:
+        return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))))
+
     words = [name.split() for name in names]
-    first = max(len(commonprefix(words)) - 1, 0)
-    last = len(commonprefix([own[::-1] for own in words]))
+    first, last = max(shared(words) - 1, 0), shared([own[::-1] for own in words])
     return [" ".join(own[first : len(own) - last] or own) for own in words]
 
 
