@@ -116,7 +116,8 @@ def run_settings(
         raise InputError(f"low has {len(tables)} tables, and the limit is {MOST_LEVELS - 1}")
     levels = [f"low{k + 1}" if k else "low" for k in range(len(tables))]
     found = {}
-    for level, table in [("high", high), *zip(levels, tables, strict=True)]:
+    tables.insert(0, high)
+    for level, table in zip(["high", *levels], tables, strict=True):
         if isinstance(table, str | os.PathLike):
             found[f"data.{level}"] = os.fspath(table)
             continue
