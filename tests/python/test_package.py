@@ -74,6 +74,7 @@ def test_files_pass_to_the_cmake_build_and_back(model, tables, tmp_path):
 def test_tables_come_in_many_forms(tables):
     low, high = ((table[["a", "b"]].to_numpy(), table["y"].to_numpy()) for table in tables)
     by_arrays = bifid.fit(high, low=low, method="cokriging")
+    assert bifid.fit(pd.DataFrame(np.column_stack(high)), outputs=2).outputs == ["2"]
     assert (by_arrays.inputs, by_arrays.outputs) == (["x1", "x2"], ["y1"])
     by_frames = bifid.fit(tables[1], low=[tables[0]], outputs="y", method="cokriging")
     expected = list(by_arrays.predict([[1.2, 1.5], [1.7, 1.5]])["y1"])
@@ -128,6 +129,8 @@ def test_errors_carry_the_programs_messages(model, tables, tmp_path):
         model.propagate({"a": 1.5})
     with pytest.raises(bifid.InputError, match="samples="):
         model.propagate({**LAWS, "a": stats.cauchy()})
+    with pytest.raises(bifid.InputError, match=r"^points is empty"):
+        model.predict(tables[0].iloc[:0])
     with pytest.raises(bifid.InputError, match="pair"):
         bifid.fit(np.ones((4, 3)))
     with pytest.raises(bifid.InputError, match="nothing"):

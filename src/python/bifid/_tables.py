@@ -31,7 +31,8 @@ def quoted(name: object) -> str:
 
 
 def listed(names: Names) -> list[str]:
-    return [names] if isinstance(names, str) else [str(name) for name in names]
+    """A data frame's columns may be named by numbers."""
+    return [str(names)] if np.isscalar(names) else [str(name) for name in names]
 
 
 def name_list(names: Names | None) -> str | None:
@@ -83,6 +84,8 @@ def is_pair(table: Any) -> bool:
 
 
 def _write(frame: pd.DataFrame, path: Path) -> Path:
+    if frame.empty:
+        raise InputError(f"{path.stem} is empty")
     floats = frame.select_dtypes("floating").columns
     flags = frame.select_dtypes("bool").columns
     frame = frame.astype({**dict.fromkeys(floats, float), **dict.fromkeys(flags, int)})

@@ -45,7 +45,7 @@ def distribution_function(ax: Axes, uq: Propagation, output: str) -> None:
 
 def _label_shares(ax: Axes, inputs: list[str], output: str) -> None:
     ax.set_yticks(range(len(inputs)), [style.wrapped(name, 20, 2) for name in inputs])
-    ax.set(xlabel=style.wrapped(f"share of the variance of {output}", 26, 5), ylabel="input")
+    ax.set(xlabel=style.wrapped(f"share of the variance of {output}", 28, 5), ylabel="input")
     ax.set(xlim=(0, 1.02), ylim=(len(inputs) - 0.4, -0.6))
 
 
