@@ -21,7 +21,7 @@ std::string format_uncertain(double value, double uncertainty) {
   const double size = std::floor(std::log10(std::abs(value)));
   if (!std::isfinite(place) || !std::isfinite(size)) return fmt::format("{:.6g}", value);
   const int digits = static_cast<int>(std::clamp(size - place + 1, 1.0, 16.0));
-  const std::string rounded = fmt::format("{:.{}e}", value, digits - 1);
+  std::string rounded = fmt::format("{:.{}e}", value, digits - 1);
   if (size < -4 || size > 8) return rounded;
   return fmt::format("{:.{}f}", parse_number(rounded).value_or(value),
                      std::max(0, digits - 1 - static_cast<int>(size)));
