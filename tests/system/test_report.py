@@ -104,7 +104,9 @@ def test_the_numbers_are_those_of_bifid_summary(program, reports):
     written = pd.read_csv(reports / "study/summary.csv", float_precision="round_trip")
     pd.testing.assert_frame_equal(written, expected, check_dtype=False, check_exact=True)
 
-    finding = re.search(r'class="finding">(.*)</p>', (reports / "study/index.html").read_text())[1]
+    finding = re.search(r'class="finding">(.*?)</dd>', (reports / "study/index.html").read_text())[
+        1
+    ]
     finding = re.sub("<.*?>", "", finding)
     networks = expected[expected["sweep"].isna() & (expected["architecture"] == "fnn")]
     assert f"best network, with a mean error of {networks['mean'].min():.2e}" in finding
@@ -136,7 +138,8 @@ def test_a_page_keeps_digits_and_doubts(bifid, tmp_path):
     known_outputs.propagate(bifid, ["uniform(0, 1)"] * 2)
     assert report(tmp_path / "uq.h5", tmp_path / "page") == 0
     page = (tmp_path / "page/index.html").read_text()
-    assert "a mean of 10000000.0625" in page and "where runs failed" in page
+    mean = float(re.search(r"a mean of (\S+)", page)[1])
+    assert abs(mean - 10000000.0625) < 1e-4 and "where runs failed" in page
     assert "z: the prediction is constant" in page
     shares = pd.read_csv(tmp_path / "page/shares.csv")
     np.testing.assert_allclose(shares["failed"], [0.2, 0], atol=0.03)
