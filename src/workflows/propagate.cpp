@@ -18,6 +18,7 @@
 #include "workflows/field_evidence.hpp"
 #include "workflows/propagate_events.hpp"
 #include "workflows/propagate_field_choice.hpp"
+#include "workflows/propagation_jumps.hpp"
 #include "workflows/propagation_warnings.hpp"
 
 namespace bifid {
@@ -237,6 +238,7 @@ UqResults propagate_model(const FittedModel& model, const InputSource& source,
     propagate_outputs(model, settings, source.laws, points, session, results);
   results.events = propagate_events(model, fields, events_asked_of(model, settings), source,
                                     results.samples, random.fork("events"));
+  allow_for_displaced_jumps(model, results);
   add_checks_against_runs(model.data, points, results);
   compare_with_training_range(model, points, results);
   const bool chose_thresholds = settings.text("propagate.thresholds") != "auto";

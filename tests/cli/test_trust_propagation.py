@@ -209,3 +209,17 @@ def test_a_damaged_uq_file_is_refused(bifid, tmp_path):
         del file["quantiles/value"]
         file["quantiles/value"] = [1.0]
     assert "damaged" in bifid("summary", "uq-v1.h5", status=2).stderr
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_intervals_allow_for_a_jump_that_the_cheap_runs_misplace(bifid, seed):
+    """No accurate run lies between the two places, so the surrogate cannot know."""
+    x = np.random.default_rng(seed).random((150, 2))
+    accurate = x[(x[:, 0] < 0.5) | (x[:, 0] > 0.6)][:16]
+    low = table(x, y=0.2 * x[:, 1] + 3 * (x[:, 0] > 0.5))
+    fit(bifid, low, table(accurate, y=0.2 * accurate[:, 1] + 3 * (accurate[:, 0] > 0.6)))
+    uq, result = propagate(bifid, SQUARE, "--thresholds", 1.5, "--event", "y > 1.5")
+    assert "y seems to jump" in result.stderr
+    assert holds(uq["moments/mean_interval"], 1.3)
+    assert holds(uq["exceedance/probability_interval"], 0.4)
+    assert holds(uq["events/probability_interval"], 0.4)

@@ -24,11 +24,15 @@ ExpectedError expected_error(const Blend& blend, const Calibration& calibration,
   return {norm / root_count, 1 - std::pow(norm_with(points.exact()) / norm, 2)};
 }
 
-double error_of_a_displaced_jump(const Dataset& low, const Dataset& high, Index groups) {
+double scaled_jump_height(const Dataset& low, const Dataset& high) {
   const double height = jump_height(at_most(most_extent_rows, low, Random(0)));
   if (height == 0) return 0;
   const double gain = OutputScaling::fit(high.y).spread / OutputScaling::fit(low.y).spread;
-  return gain * height / std::sqrt(2 * static_cast<double>(groups));
+  return gain * height;
+}
+
+double error_of_a_displaced_jump(const Dataset& low, const Dataset& high, Index groups) {
+  return scaled_jump_height(low, high) / std::sqrt(2 * static_cast<double>(groups));
 }
 
 }  // namespace bifid

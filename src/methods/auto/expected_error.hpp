@@ -16,6 +16,9 @@ struct ExpectedError {
 ExpectedError expected_error(const Blend& blend, const Calibration& calibration,
                              const ExtrapolationAllowance& allowance, const Readings& points);
 
+/// The height of a jump of the low fidelity, in units of the high one, or 0 where it has none.
+double scaled_jump_height(const Dataset& low, const Dataset& high);
+
 /// What a jump of the low fidelity adds, or 0 where it has none. The high fidelity may jump
 /// elsewhere, and n runs that all agree with the low one leave about 1 / 2n of the inputs in doubt.
 double error_of_a_displaced_jump(const Dataset& low, const Dataset& high, Index groups);
