@@ -109,9 +109,8 @@ def test_the_numbers_are_those_of_bifid_summary(program, reports):
     ]
     finding = re.sub("<.*?>", "", finding)
     networks = expected[expected["sweep"].isna() & (expected["architecture"] == "fnn")]
-    assert f"best network, with a mean error of {networks['mean'].min():.2e}" in finding
-    text = program("summary", "study.h5").stdout
-    assert all(number in text for number in re.findall(r"\d\.\d\de-\d\d", finding))
+    assert f"best network, with a mean error of {networks['mean'].min():.1e}" in finding
+    assert set(re.findall(r"\d\.\de-\d\d", finding)) <= {f"{x:.1e}" for x in expected["mean"]}
 
 
 def test_the_frames_line_up_with_the_file(program):
