@@ -169,6 +169,8 @@ def test_a_study_reports_progress_and_stops_at_ctrl_c_and_resumes(tables, tmp_pa
             os.kill(os.getpid(), signal.SIGINT)
         seen.append(tasks)
 
+    # A shell's background job starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threads = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
         run(interrupt)
